@@ -1,0 +1,14 @@
+//! The vocabulary that every part of terrace shares: names, places in source text, errors, and
+//! the integer operations that both the IR and the `.isa` files speak of.
+//!
+//! Internal to terrace: only what the `terrace` crate re-exports is stable.
+
+mod diagnostic;
+mod name;
+mod ops;
+mod source;
+
+pub use diagnostic::{Diagnostic, closest, describe_char};
+pub use name::Name;
+pub use ops::{BinaryOp, UnaryOp, Width};
+pub use source::{Position, SourceFile, Sources, Span, decode_text};

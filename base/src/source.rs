@@ -1,0 +1,176 @@
+//! Source files and places in them.
+//!
+//! All files of one compilation share one range of offsets, so a span needs no file number.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+/// A range of bytes in [`Sources`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// No place. No file contains offset 0.
+    pub const NONE: Span = Span { start: 0, end: 0 };
+
+    pub fn is_none(self) -> bool {
+        self.start == 0
+    }
+
+    /// This span, or `fallback` if there is none.
+    #[inline]
+    pub fn or(self, fallback: Span) -> Span {
+        if self.is_none() { fallback } else { self }
+    }
+
+    /// From the start of this span to the end of a later one.
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end.max(self.end) }
+    }
+}
+
+/// The files of one compilation.
+#[derive(Default)]
+pub struct Sources {
+    files: Vec<SourceFile>,
+}
+
+impl Sources {
+    /// Adds a file. Readers of user files keep the total size below 4 GiB.
+    pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> &SourceFile {
+        let start: u32 = self.files.last().map_or(1, |last| last.end() + 1);
+        self.files.push(SourceFile {
+            name: name.into(),
+            text: text.into(),
+            start,
+            line_starts: OnceLock::new(),
+        });
+        &self.files[self.files.len() - 1]
+    }
+
+    pub fn files(&self) -> &[SourceFile] {
+        &self.files
+    }
+
+    pub fn file_of(&self, span: Span) -> Option<&SourceFile> {
+        self.files.iter().find(|file| (file.start..=file.end()).contains(&span.start))
+    }
+
+    pub fn position(&self, span: Span) -> Option<Position<'_>> {
+        self.file_of(span).map(|file| file.position(span))
+    }
+}
+
+pub struct SourceFile {
+    name: String,
+    text: String,
+    start: u32,
+    line_starts: OnceLock<Vec<usize>>,
+}
+
+impl SourceFile {
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The span of a range of bytes of this file's text.
+    #[inline]
+    pub fn span(&self, range: Range<usize>) -> Span {
+        Span { start: self.start + range.start as u32, end: self.start + range.end as u32 }
+    }
+
+    /// The bytes of this file's text that `span` covers.
+    pub fn range(&self, span: Span) -> Range<usize> {
+        let offset =
+            |at: u32| -> usize { self.text.floor_char_boundary(at.saturating_sub(self.start) as usize) };
+        offset(span.start)..offset(span.end.max(span.start))
+    }
+
+    pub fn position(&self, span: Span) -> Position<'_> {
+        let starts: &[usize] = self.line_starts.get_or_init(|| {
+            std::iter::once(0).chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect()
+        });
+        let offset: usize = self.range(span).start;
+        let line: usize = starts.partition_point(|&start| start <= offset);
+        let rest: &str = &self.text[starts[line - 1]..];
+        Position {
+            file: &self.name,
+            line,
+            column: self.text[starts[line - 1]..offset].chars().count() + 1,
+            line_text: rest.split('\n').next().unwrap_or(rest),
+        }
+    }
+
+    fn end(&self) -> u32 {
+        self.start + self.text.len() as u32
+    }
+}
+
+/// A place as people count: from 1, in characters. Prints as `FILE:LINE:COLUMN`.
+#[derive(Clone, Copy, Debug)]
+pub struct Position<'a> {
+    pub file: &'a str,
+    pub line: usize,
+    pub column: usize,
+    pub line_text: &'a str,
+}
+
+impl std::fmt::Display for Position<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+/// Reads text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, or else
+/// Windows-1252. Every line of the result ends in `\n`.
+pub fn decode_text(bytes: Vec<u8>) -> String {
+    let encoding: Option<&encoding_rs::Encoding> = match bytes[..] {
+        [1..=127, 0, _, 0, ..] => Some(encoding_rs::UTF_16LE),
+        [0, 1..=127, 0, _, ..] => Some(encoding_rs::UTF_16BE),
+        _ => encoding_rs::Encoding::for_bom(&bytes).map(|(encoding, _)| encoding),
+    };
+    let text: String = match encoding {
+        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+        None => String::from_utf8(bytes)
+            .unwrap_or_else(|error| encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+    };
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn positions_count_characters_in_the_right_file() {
+        let mut sources = Sources::default();
+        sources.add("a", "one");
+        let span = sources.add("b", "x\n\tä y").span(6..7);
+        assert_eq!(sources.position(span).unwrap().to_string(), "b:2:4");
+        assert!(sources.position(Span::NONE).is_none());
+    }
+
+    #[test]
+    fn every_encoding_reads_the_same() {
+        let wide = |bom: &str, unit: fn(u16) -> [u8; 2]| {
+            format!("{bom}a ä\r\nb").encode_utf16().flat_map(unit).collect()
+        };
+        for bytes in [
+            b"\xef\xbb\xbfa \xc3\xa4\nb".to_vec(),
+            b"a \xe4\rb".to_vec(),
+            wide("\u{feff}", u16::to_le_bytes),
+            wide("\u{feff}", u16::to_be_bytes),
+            wide("", u16::to_le_bytes),
+            wide("", u16::to_be_bytes),
+        ] {
+            assert_eq!(decode_text(bytes), "a ä\nb");
+        }
+    }
+}
