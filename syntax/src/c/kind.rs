@@ -1,0 +1,114 @@
+//! The tokens and nodes of MiniC, and its lexer.
+
+use logos::Lexer;
+use terrace_base::describe_char;
+
+use crate::kind::kinds;
+
+kinds! {
+    pub enum Kind {
+        Break = "break", Case = "case", Char = "char", Continue = "continue", Default = "default",
+        Do = "do", Else = "else", For = "for", Goto = "goto", If = "if", Int = "int",
+        Return = "return", Signed = "signed", Sizeof = "sizeof", Struct = "struct", Switch = "switch",
+        Typedef = "typedef", Unsigned = "unsigned", Void = "void", While = "while",
+        Assert = "_Assert", Assume = "_Assume", Invariant = "_Invariant", Term = "_Term",
+
+        LeftParen = "(", RightParen = ")", LeftBracket = "[", RightBracket = "]",
+        LeftBrace = "{", RightBrace = "}", Comma = ",", Semicolon = ";", Colon = ":",
+        Question = "?", Dot = ".", Arrow = "->", Ellipsis = "...",
+        Plus = "+", Minus = "-", Star = "*", Slash = "/", Percent = "%",
+        Amp = "&", Pipe = "|", Caret = "^", Tilde = "~", Bang = "!",
+        ShiftLeft = "<<", ShiftRight = ">>", AmpAmp = "&&", PipePipe = "||",
+        PlusPlus = "++", MinusMinus = "--",
+        EqualEqual = "==", BangEqual = "!=", Less = "<", LessEqual = "<=", Greater = ">", GreaterEqual = ">=",
+        Equal = "=", PlusEqual = "+=", MinusEqual = "-=", StarEqual = "*=", SlashEqual = "/=",
+        PercentEqual = "%=", AmpEqual = "&=", PipeEqual = "|=", CaretEqual = "^=",
+        ShiftLeftEqual = "<<=", ShiftRightEqual = ">>=",
+        ;
+        #[regex(r"[ \t\n\r\x0b\x0c\u{a0}\u{2000}-\u{200b}\u{202f}\u{3000}\u{feff}]+")]
+        Whitespace,
+        #[regex(r"//[^\n]*", allow_greedy = true)]
+        #[token("/*", block_comment)]
+        Comment,
+        #[regex(r"[A-Za-z_][A-Za-z0-9_]*")]
+        Name,
+        #[regex(r"\.?[0-9][A-Za-z0-9_.]*")]
+        Number,
+        #[regex(r"'([^'\\\n]|\\[^\n])*'")]
+        Character,
+        #[regex(r#""([^"\\\n]|\\(.|\n))*""#)]
+        String,
+
+        /// C that MiniC leaves out.
+        #[regex("long|short|float|double|union|enum|static|extern|auto|register|const|volatile|restrict")]
+        #[regex("inline|_Bool|_Complex|_Atomic|_Alignas|_Alignof|_Generic|_Noreturn|_Static_assert")]
+        #[regex(r#"_Thread_local|__attribute__|__asm__|L'|L"|#[a-z]*"#, priority = 3)]
+        Unsupported,
+        /// Whatever else the lexer meets, and what the parser skips.
+        Error,
+        End,
+
+        File, Function, Declaration, InitDeclarator, Specifiers, StructSpecifier, Members, TypeName,
+        PointerDeclarator, ArrayDeclarator, FunctionDeclarator, ParenDeclarator, Parameter,
+        InitList, InitEntry, IndexDesignator, FieldDesignator,
+        Block, EmptyStmt, ExprStmt, IfStmt, WhileStmt, InvariantClause, TermClause, DoStmt, ForStmt,
+        SwitchStmt, LabeledStmt, NameLabel, CaseLabel, DefaultLabel,
+        GotoStmt, BreakStmt, ContinueStmt, ReturnStmt, AssertStmt, AssumeStmt,
+        Strings, ParenExpr, PrefixExpr, PostfixExpr, BinaryExpr, ConditionalExpr, CastExpr,
+        SizeofType, CallExpr, IndexExpr, MemberExpr,
+    }
+}
+
+impl crate::Kind for Kind {
+    const ALL: &[Kind] = Kind::KINDS;
+    const END: Kind = Kind::End;
+    const ERROR: Kind = Kind::Error;
+
+    fn index(self) -> u16 {
+        self as u16
+    }
+
+    fn is_trivia(self) -> bool {
+        matches!(self, Kind::Whitespace | Kind::Comment)
+    }
+
+    fn spelling(self) -> Option<&'static str> {
+        Kind::SPELLINGS.get(self as usize).copied()
+    }
+
+    fn complaint(self, text: &str) -> Option<String> {
+        Some(match (self, text.chars().next()?) {
+            (Kind::Unsupported | Kind::Ellipsis, _) => refusal(&construct(text)),
+            (Kind::Error, '/') => "this comment has no end".to_owned(),
+            (Kind::Error, '"') => "this string has no end".to_owned(),
+            (Kind::Error, '\'') => "this character constant has no end".to_owned(),
+            (Kind::Error, stray) => format!("stray character {}", describe_char(stray)),
+            _ => return None,
+        })
+    }
+}
+
+/// The message for a construct of C that neither dialect has.
+pub(super) fn refusal(construct: &str) -> String {
+    format!("{construct} is not part of TinyC or MiniC")
+}
+
+fn construct(text: &str) -> String {
+    match text {
+        "long" | "short" | "_Bool" => format!("the type `{text}`"),
+        "float" | "double" | "_Complex" => format!("floating point (`{text}`)"),
+        "static" | "extern" | "auto" | "register" | "_Thread_local" => format!("the storage class `{text}`"),
+        "const" | "volatile" | "restrict" | "_Atomic" => format!("the qualifier `{text}`"),
+        "..." => "a variable argument list (varargs, `...`)".to_owned(),
+        "L'" | "L\"" => "a wide character or string".to_owned(),
+        _ if text.starts_with('#') => format!("the preprocessor (`{text}`)"),
+        _ => format!("`{text}`"),
+    }
+}
+
+/// Takes the rest of a `/*` comment, which is an error if it has no end.
+fn block_comment(lexer: &mut Lexer<'_, Kind>) -> bool {
+    let end: Option<usize> = lexer.remainder().find("*/");
+    lexer.bump(end.map_or(lexer.remainder().len(), |at| at + 2));
+    end.is_some()
+}

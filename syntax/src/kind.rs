@@ -1,0 +1,42 @@
+//! What the shared machinery must know of a language's tokens and nodes.
+
+use std::fmt::Debug;
+
+/// The kinds of token and node of one language.
+pub trait Kind: Copy + Eq + Debug + Send + Sync + 'static {
+    /// Every kind, at the index that [`Kind::index`] gives.
+    const ALL: &[Self];
+    /// What the parser sees after the last token.
+    const END: Self;
+    /// A token that the lexer cannot read, or a node around tokens that the parser skipped.
+    const ERROR: Self;
+
+    fn index(self) -> u16;
+
+    /// Whether the grammar ignores it: white space and comments.
+    fn is_trivia(self) -> bool;
+
+    /// The text of every token of this kind, if they all have the same.
+    fn spelling(self) -> Option<&'static str>;
+
+    /// What is wrong with this token wherever it stands, if anything.
+    fn complaint(self, text: &str) -> Option<String>;
+}
+
+/// Declares the enum of a language's kinds and its lexer: tokens with one spelling, then the rest.
+macro_rules! kinds {
+    ($(#[$doc:meta])* pub enum $name:ident {
+        $($fixed:ident = $text:literal,)* ; $($(#[$rule:meta])* $other:ident,)*
+    }) => {
+        $(#[$doc])*
+        #[derive(logos::Logos, Clone, Copy, Debug, PartialEq, Eq)]
+        #[repr(u16)]
+        pub enum $name { $(#[token($text)] $fixed,)* $($(#[$rule])* $other,)* }
+
+        impl $name {
+            const KINDS: &[$name] = &[$($name::$fixed,)* $($name::$other,)*];
+            const SPELLINGS: &[&str] = &[$($text,)*];
+        }
+    };
+}
+pub(crate) use kinds;
