@@ -2,4 +2,13 @@
 //!
 //! Internal to terrace: only what the `terrace` crate re-exports is stable.
 
+mod context;
+pub mod pipeline;
+
 pub mod ssa;
+
+pub use context::{Context, DataLayout, Goal};
+
+pub type Cx<'a> = terrace_nanopass::Cx<'a, Context>;
+pub type Pass = terrace_nanopass::Pass<Context>;
+pub type Program = terrace_nanopass::Program<Context>;

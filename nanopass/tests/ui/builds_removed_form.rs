@@ -1,0 +1,24 @@
+mod sugared {
+    terrace_nanopass::language! {
+        sugared;
+        Expr = Int { value: i32 } | Neg { operand: Expr } | Block { body: Vec<Stmt> };
+        Stmt = Skip;
+    }
+}
+
+mod plain {
+    terrace_nanopass::language! {
+        plain extends super::sugared;
+        Expr -= Neg;
+    }
+}
+
+struct Lower;
+
+impl plain::Translate for Lower {
+    fn expr_neg(&mut self, span: terrace_nanopass::Span, operand: sugared::Expr) -> plain::Expr {
+        plain::Expr { span, form: Box::new(plain::ExprForm::Neg { operand: self.expr(operand) }) }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! The pipeline: one plain list of passes for each stage.
