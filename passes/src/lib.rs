@@ -5,6 +5,7 @@
 mod context;
 pub mod pipeline;
 
+pub mod graph;
 pub mod ssa;
 
 pub use context::{Context, DataLayout, Goal};

@@ -4,6 +4,41 @@
 //! editing the graph cannot leave a phi behind. Constants and addresses are operands, not
 //! instructions: they need no placing, and the selector sees them wherever they are used.
 
+mod inspect;
+mod interpret;
 mod ir;
+mod parse;
+mod print;
+mod verify;
 
+pub use interpret::{Fault, Outcome, interpret};
 pub use ir::*;
+use terrace_base::Diagnostic;
+use terrace_nanopass::{Language, Printer, Reader};
+
+use crate::Context;
+
+impl Language<Context> for Item {
+    const NAME: &'static str = "ssa";
+
+    fn print(&self, _: &Context, out: &mut Printer) {
+        match self {
+            Item::Function(function) => function.print(out),
+            Item::Data(data) => data.print(out),
+        }
+    }
+
+    fn parse(input: &mut Reader<'_>, _: &Context) -> Result<Item, Diagnostic> {
+        parse::item(input)
+    }
+
+    fn verify(&self, _: &Context) -> Result<(), Diagnostic> {
+        match self {
+            Item::Function(function) => function.verify(),
+            Item::Data(data) => data.verify(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;
