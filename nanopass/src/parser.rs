@@ -35,6 +35,15 @@ pub trait Syntax: Sized {
     fn print(&self, out: &mut Printer);
     fn recognise(parser: &mut Parser<'_, '_>) -> Option<Match>;
     fn build(found: &Match, input: &mut Reader<'_>) -> Option<Self>;
+
+    /// Without the brackets of an infix form.
+    fn print_bare(&self, out: &mut Printer) {
+        self.print(out);
+    }
+
+    fn recognise_bare(parser: &mut Parser<'_, '_>) -> Option<Match> {
+        Self::recognise(parser)
+    }
 }
 
 impl<T: Terminal> Syntax for T {
@@ -59,6 +68,7 @@ pub struct Rule {
     pub forms: &'static [&'static [Piece]],
 }
 
+type Print<T> = fn(&T, &mut Printer);
 type Recogniser = fn(&mut Parser<'_, '_>) -> Option<Match>;
 
 pub enum Piece {
@@ -111,6 +121,16 @@ impl Parser<'_, '_> {
         };
         self.input.seek(best.as_ref().map_or(start, |found| found.range.end));
         best
+    }
+
+    /// What `first` finds, unless `second` gets further.
+    pub fn longer(&mut self, first: Recogniser, second: &'static Rule) -> Option<Match> {
+        let start: usize = self.input.offset();
+        let first: Option<Match> = first(self);
+        self.input.seek(start);
+        let best: Match = self.rule(second).into_iter().chain(first).max_by_key(|found| found.range.end)?;
+        self.input.seek(best.range.end);
+        Some(best)
     }
 
     fn grow(&mut self, rule: &'static Rule, start: usize, index: usize) -> Option<Match> {
@@ -189,8 +209,8 @@ impl One {
         Piece::One(element)
     }
 
-    pub fn print<T: Syntax>(field: &T, _: &str, out: &mut Printer) {
-        field.print(out);
+    pub fn print<T>(field: &T, print: Print<T>, _: &str, out: &mut Printer) {
+        print(field, out);
     }
 
     pub fn build<T: Syntax>(fields: &mut Iter<'_, Vec<Match>>, input: &mut Reader<'_>) -> Option<T> {
@@ -206,10 +226,10 @@ impl Optional {
         Piece::Optional(element, prefix)
     }
 
-    pub fn print<T: Syntax>(field: &Option<T>, prefix: &str, out: &mut Printer) {
+    pub fn print<T>(field: &Option<T>, print: Print<T>, prefix: &str, out: &mut Printer) {
         if let Some(element) = field {
             out.text(prefix);
-            element.print(out);
+            print(element, out);
         }
     }
 
@@ -226,10 +246,10 @@ impl List {
         Piece::List(element, separator)
     }
 
-    pub fn print<T: Syntax>(field: &[T], separator: &str, out: &mut Printer) {
+    pub fn print<T>(field: &[T], print: Print<T>, separator: &str, out: &mut Printer) {
         for (index, element) in field.iter().enumerate() {
             out.text(if index == 0 { "" } else { separator });
-            element.print(out);
+            print(element, out);
         }
     }
 

@@ -53,7 +53,7 @@ impl Terminal for i32 {
 /// Bytes are written as a string, with `\n`, `\t`, `\\`, `\"` and `\xNN`.
 impl Terminal for Box<[u8]> {
     fn print(&self, out: &mut Printer) {
-        out.show(format_args!("\"{}\"", self.escape_ascii()));
+        out.show(format_args!("\"{}\"", self.escape_ascii().to_string().replace("\\'", "'")));
     }
 
     fn parse(input: &mut Reader<'_>) -> Option<Box<[u8]>> {

@@ -41,6 +41,14 @@ mod placeless {
     }
 }
 
+mod terse {
+    terrace_nanopass::language! {
+        terse;
+        Stmt = #[flatten] Block { body: Vec<Stmt> } "[{body: }]" | Eval { value: Expr } "{value!};";
+        Expr = Int { value: i32 } "{value}" | #[infix] Sum { left: Expr, right: Expr } "{left} + {right}";
+    }
+}
+
 struct LowerUnless;
 
 impl plain::Translate for LowerUnless {
@@ -90,6 +98,17 @@ fn text_survives_parsing_and_printing() {
 fn forms_with_a_common_start_do_not_take_exponential_time() {
     let text = format!("x = {}1{};\n", "(".repeat(100), " < 2)".repeat(100));
     assert_eq!(parse(&text).unwrap().to_text(&()), text);
+}
+
+#[test]
+fn infix_forms_lose_needless_brackets_and_blocks_dissolve() {
+    let text = "(1 + (2 + 3)); 4 + 5;";
+    let program = Program::parse(AnyLanguage::of::<terse::Stmt>(), Sources::default().add("test", text), &());
+    let inner = terse::Stmt::block(program.unwrap().into_items().unwrap());
+    assert_eq!(
+        terse::Stmt::block(vec![inner.clone(), inner]).to_string(),
+        "[1 + (2 + 3); 4 + 5; 1 + (2 + 3); 4 + 5;]"
+    );
 }
 
 #[test]

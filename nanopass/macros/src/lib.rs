@@ -46,7 +46,9 @@ fn callback(grammar: &Grammar) -> TokenStream {
                 let (docs, name, ty) = (&field.docs, &field.name, field.repeat.wrap(&field.written));
                 quote!(#(#docs)* #name: #ty)
             });
-            quote!(#(#docs)* #name { #(#fields),* } #template)
+            let infix: Option<TokenStream> = form.infix.then(|| quote!(#[infix]));
+            let flatten: Option<TokenStream> = form.flatten.then(|| quote!(#[flatten]));
+            quote!(#(#docs)* #infix #flatten #name { #(#fields),* } #template)
         });
         quote!(#(#docs)* #name = #(#forms)|*;)
     });

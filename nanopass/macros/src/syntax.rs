@@ -40,6 +40,10 @@ pub struct Form {
     pub fields: Vec<Field>,
     pub template: LitStr,
     pub inherited: bool,
+    /// `#[infix]`: its text stands in brackets, except in a `{field!}`.
+    pub infix: bool,
+    /// `#[flatten]`: its one field is a list, in which forms of its own kind dissolve.
+    pub flatten: bool,
 }
 
 #[derive(Clone)]
@@ -123,7 +127,10 @@ fn alternatives<T: Parse>(input: ParseStream<'_>) -> syn::Result<Vec<T>> {
 
 impl Parse for Form {
     fn parse(input: ParseStream<'_>) -> syn::Result<Form> {
-        let docs: Vec<Attribute> = input.call(Attribute::parse_outer)?;
+        let mut docs: Vec<Attribute> = input.call(Attribute::parse_outer)?;
+        let mut flag =
+            |name: &str| docs.extract_if(.., |attribute| attribute.path().is_ident(name)).count() > 0;
+        let (infix, flatten): (bool, bool) = (flag("infix"), flag("flatten"));
         let name: Ident = input.parse()?;
         let mut fields: Vec<Field> = Vec::new();
         if input.peek(syn::token::Brace) {
@@ -135,7 +142,13 @@ impl Parse for Form {
             Some(template) => template,
             None => crate::template::default(&name, &fields),
         };
-        Ok(Form { docs, name, fields, template, inherited: false })
+        if flatten && !matches!(fields[..], [Field { repeat: Repeat::List, .. }]) {
+            return Err(syn::Error::new(
+                name.span(),
+                "`#[flatten]` needs a form whose only field is a `Vec`",
+            ));
+        }
+        Ok(Form { docs, name, fields, template, inherited: false, infix, flatten })
     }
 }
 

@@ -10,6 +10,8 @@ pub enum Piece {
     Field {
         index: usize,
         glue: String,
+        /// Written `{field!}`: an infix form needs no brackets here.
+        bare: bool,
     },
 }
 
@@ -44,6 +46,7 @@ pub fn parse(form: &Form) -> syn::Result<Vec<Piece>> {
         rest = after;
         let (name, glue): (&str, Option<&str>) =
             hole.split_once(':').map_or((hole, None), |(n, g)| (n, Some(g)));
+        let (name, bare): (&str, bool) = name.strip_suffix('!').map_or((name, false), |name| (name, true));
         let Some(index) = form.fields.iter().position(|field| field.name == name) else {
             return Err(fail(format!("`{}` has no field `{name}`", form.name)));
         };
@@ -55,7 +58,7 @@ pub fn parse(form: &Form) -> syn::Result<Vec<Piece>> {
             (Repeat::List, None) => ", ",
             (_, None) => "",
         };
-        pieces.push(Piece::Field { index, glue: glue.into() });
+        pieces.push(Piece::Field { index, glue: glue.into(), bare });
     }
     for (wanted, field) in form.fields.iter().enumerate() {
         if pieces

@@ -37,6 +37,7 @@ fn node(grammar: &Grammar, nonterminal: &Nonterminal) -> TokenStream {
     let (name, form_type, label) = (&nonterminal.name, nonterminal.form_type(), snake(&nonterminal.name));
     let (mut prints, mut tables, mut builds): (Vec<TokenStream>, Vec<TokenStream>, Vec<TokenStream>) =
         Default::default();
+    let (mut infixes, mut bare_tables): (Vec<TokenStream>, Vec<TokenStream>) = Default::default();
     for (number, form) in nonterminal.forms.iter().enumerate() {
         let (variant, fields): (&Ident, Vec<Ident>) = (&form.name, bindings(form));
         let (mut print, mut table, mut build): (Vec<TokenStream>, Vec<TokenStream>, Vec<TokenStream>) =
@@ -47,7 +48,7 @@ fn node(grammar: &Grammar, nonterminal: &Nonterminal) -> TokenStream {
                     print.push(quote!(__out.text(#text);));
                     table.push(quote!(#private::Piece::Text(#text)));
                 }
-                Piece::Field { index, glue } => {
+                Piece::Field { index, glue, bare } => {
                     let (field, binding) = (&form.fields[index], &fields[index]);
                     let element: TokenStream = element_type(grammar, nonterminal, form, field);
                     let shape: TokenStream = match field.repeat {
@@ -55,21 +56,46 @@ fn node(grammar: &Grammar, nonterminal: &Nonterminal) -> TokenStream {
                         Repeat::Optional => quote!(#private::Optional),
                         Repeat::List => quote!(#private::List),
                     };
-                    print.push(quote!(#shape::print(#binding, #glue, __out);));
-                    table.push(quote!(#shape::piece(<#element as #private::Syntax>::recognise, #glue)));
+                    let (printer, recogniser): (TokenStream, TokenStream) = if bare {
+                        (quote!(print_bare), quote!(recognise_bare))
+                    } else {
+                        (quote!(print), quote!(recognise))
+                    };
+                    print.push(quote!(#shape::print(#binding, #private::Syntax::#printer, #glue, __out);));
+                    table.push(quote!(#shape::piece(<#element as #private::Syntax>::#recogniser, #glue)));
                     build.push(quote!(#binding: #shape::build(&mut __fields, __input)?));
                 }
             }
         }
         prints.push(quote!(#form_type::#variant { #(#fields),* } => { #(#print)* }));
-        tables.push(quote!(&[#(#table),*]));
+        if form.infix {
+            infixes.push(quote!(#form_type::#variant { .. }));
+            tables.push(quote!(&[#private::Piece::Text("("), #(#table,)* #private::Piece::Text(")")]));
+            bare_tables.push(quote!(&[#(#table),*]));
+        } else {
+            tables.push(quote!(&[#(#table),*]));
+            bare_tables.push(quote!(&[]));
+        }
         builds.push(quote!(#number => #form_type::#variant { #(#build),* },));
     }
     quote! {
         impl #private::Syntax for #name {
             fn print(&self, __out: &mut #framework::Printer) {
+                let infix: bool = false #(|| matches!(*self.form, #infixes))*;
+                __out.origin(self.span);
+                __out.text(if infix { "(" } else { "" });
+                self.print_bare(__out);
+                __out.text(if infix { ")" } else { "" });
+            }
+
+            fn print_bare(&self, __out: &mut #framework::Printer) {
                 __out.origin(self.span);
                 match &*self.form { #(#prints)* }
+            }
+
+            fn recognise_bare(parser: &mut #private::Parser<'_, '_>) -> Option<#private::Match> {
+                static RULE: #private::Rule = #private::Rule { name: #label, forms: &[#(#bare_tables),*] };
+                parser.longer(Self::recognise, &RULE)
             }
 
             fn recognise(parser: &mut #private::Parser<'_, '_>) -> Option<#private::Match> {

@@ -54,7 +54,8 @@ fn translate(grammar: &Grammar, parent: &syn::Path, nonterminal: &Nonterminal) -
         let body: TokenStream = if has_default {
             let values =
                 form.fields.iter().zip(&fields).map(|(field, binding)| translated(grammar, field, binding));
-            quote!({ #name { span, form: Box::new(#form_type::#variant { #(#fields: #values),* }) } })
+            let constructor: Ident = function_name(variant);
+            quote!({ #name::#constructor(#(#values),*).at(span) })
         } else {
             quote!(;)
         };

@@ -59,10 +59,27 @@ fn node(grammar: &Grammar, nonterminal: &Nonterminal) -> TokenStream {
         let body: Option<TokenStream> =
             (!fields.is_empty()).then(|| quote!({ #(#(#field_docs)* #fields: #types),* }));
         variants.push(quote!(#(#docs)* #variant #body));
+        let flatten: Option<TokenStream> = fields.first().filter(|_| form.flatten).map(|list| {
+            quote! {
+                let mut #list = #list;
+                if #list.iter().any(|node| matches!(*node.form, #form_type::#variant { .. })) {
+                    for mut __node in ::std::mem::take(&mut #list) {
+                        let __span: #framework::Span = __node.span;
+                        match &mut *__node.form {
+                            #form_type::#variant { #list: __inner } => {
+                                #list.extend(__inner.drain(..).map(|node| node.at(__span)));
+                            }
+                            _ => #list.push(__node),
+                        }
+                    }
+                }
+            }
+        });
         constructors.push(quote! {
             #(#docs)*
             #[inline]
             pub fn #constructor(#(#fields: #types),*) -> Self {
+                #flatten
                 Self { span: #framework::Span::NONE, form: Box::new(#form_type::#variant { #(#fields),* }) }
             }
         });
