@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
+use super::functions::OPERATION_COST;
 use super::types::{POOL, Record, Type};
-use super::{Generator, Variable};
+use super::{Generator, Lifetime, Variable};
 use crate::text::braces;
 
 impl Generator {
@@ -105,7 +106,7 @@ impl Generator {
                 fields.collect::<Vec<String>>().join("\n")
             }
             Type::Operation => {
-                self.frame.budget.spend(super::functions::OPERATION_COST);
+                self.frame.budget.spend(OPERATION_COST);
                 format!("sum += {place}(sum, 5);")
             }
             _ => format!("sum = sum * 33 + {place};"),
@@ -202,7 +203,7 @@ impl Generator {
         self.nested_initialiser(ty, self.lifetime())
     }
 
-    fn nested_initialiser(&mut self, ty: &Type, lifetime: super::Lifetime) -> String {
+    fn nested_initialiser(&mut self, ty: &Type, lifetime: Lifetime) -> String {
         let global: bool = self.lifetime() == 0;
         self.frame.budget.spend(ty.cells());
         match ty {
@@ -228,7 +229,7 @@ impl Generator {
     }
 
     /// All parts in order, or some of them, or some by designator and backwards.
-    fn braced(&mut self, mut parts: Vec<(String, Type)>, lifetime: super::Lifetime) -> String {
+    fn braced(&mut self, mut parts: Vec<(String, Type)>, lifetime: Lifetime) -> String {
         let designated: bool = self.dice.percent(25);
         if designated {
             parts.reverse();

@@ -1,5 +1,6 @@
 //! Expressions without effects. Each is parenthesised enough to be any operand.
 
+use super::functions::OPERATION_COST;
 use super::types::Type;
 use super::{Generator, Lifetime};
 
@@ -183,7 +184,7 @@ impl Generator {
             11 => format!("(({}){a})", self.integer_type().name()),
             12 | 13 => format!("({} ? {a} : {})", self.truth(depth), self.expression(depth)),
             14 if !self.operations.is_empty() => {
-                self.frame.budget.spend(super::functions::OPERATION_COST);
+                self.frame.budget.spend(OPERATION_COST);
                 format!("({}{})({a}, {})", self.dice.pick(&["", "*"]), self.operation(), self.leaf())
             }
             15 if let Some(field) = self.field_of_value() => format!("({a} + {field})"),

@@ -60,7 +60,7 @@ impl Generator {
         let forks: bool = function.depth.is_some_and(|depth| depth <= 2);
         let activations: i64 =
             function.depth.map_or(1, |depth| if forks { (2 << depth) - 1 } else { depth + 1 });
-        let limit: i64 = if small { 30 } else { self.dice.pick(&[300, 800, 1600]) / activations };
+        let limit: i64 = if small { 30 } else { self.dice.pick(&[600, 2500, 6000]) / activations };
         self.frame = Frame {
             budget: Budget::new(limit),
             pure: function.pure,
@@ -82,13 +82,13 @@ impl Generator {
 
     /// Calls every function, and prints the checksum of all globals.
     pub(super) fn main(&mut self, mut body: Vec<String>) -> String {
-        self.frame = Frame { budget: Budget::new(2500), ..Frame::default() };
+        self.frame = Frame { budget: Budget::new(7000), ..Frame::default() };
         body.push("int sum = 0;".to_owned());
         self.scoped(|this| {
             body.extend([this.local(), this.local()]);
             body.extend(this.statements(4));
             for function in this.functions.clone() {
-                this.frame.budget = Budget::new(200);
+                this.frame.budget = Budget::new(function.cost + 200);
                 body.push(this.call_and_gather(&function));
             }
         });

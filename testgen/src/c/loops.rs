@@ -148,7 +148,11 @@ impl Generator {
         self.frame.exits.retain(|exit| exit.starts_with("goto"));
         self.frame.exits.extend(["break;".to_owned(), next.to_owned()]);
         self.frame.budget.enter_loop(trips);
-        let body: Vec<String> = self.block_items();
+        let mut body: Vec<String> = Vec::new();
+        if self.dice.percent(25) && self.may_nest() {
+            body.push(self.any_loop());
+        }
+        body.extend(self.block_items());
         self.frame.budget.leave_loop(trips);
         self.frame.exits = outer;
         body

@@ -24,9 +24,8 @@ use crate::text::Names;
 use functions::Function;
 use types::Type;
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
-    #[default]
     Tiny,
     Mini,
 }

@@ -48,9 +48,13 @@ impl Generator {
         }
     }
 
+    pub(super) fn may_nest(&self) -> bool {
+        self.lifetime() < DEEPEST && self.frame.budget.affords(60)
+    }
+
     fn statement(&mut self) -> String {
         self.frame.budget.spend(2);
-        let nests: bool = self.lifetime() < DEEPEST && self.frame.budget.affords(60);
+        let nests: bool = self.may_nest();
         match self.dice.below(40) {
             0..=3 if nests => format!("if ({}) {}", self.test(), self.block()),
             4 | 5 if nests => format!("if ({}) {} else {}", self.test(), self.block(), self.block()),

@@ -24,7 +24,7 @@ impl Generator {
             cost: 0,
         };
         let activations: i64 = function.depth.unwrap_or(0) + 1;
-        self.budget = Budget::new(self.dice.pick(&[60, 400, 900]) / activations);
+        self.budget = Budget::new(self.dice.pick(&[60, 900, 2500]) / activations);
         let mut parameters: Vec<String> = Vec::new();
         if let Some(depth) = function.depth {
             parameters.push("int depth".to_owned());
@@ -54,7 +54,7 @@ impl Generator {
     pub(super) fn main(&mut self) -> String {
         let globals: Vec<Variable> = self.variables.clone();
         let mut body: Vec<String> = Vec::new();
-        self.budget = Budget::new(1200);
+        self.budget = Budget::new(2500);
         // Each global becomes visible once it is set, so that nothing goes through a null pointer.
         self.variables.retain(|global| global.ty.target().is_none());
         for global in &globals {
