@@ -66,6 +66,8 @@ impl<T: Terminal> Syntax for T {
 pub struct Rule {
     pub name: &'static str,
     pub forms: &'static [&'static [Piece]],
+    /// The infix forms, without their brackets. Each form is empty in one of the two rules.
+    pub infix: Option<&'static Rule>,
 }
 
 type Print<T> = fn(&T, &mut Printer);
@@ -123,12 +125,17 @@ impl Parser<'_, '_> {
         best
     }
 
-    /// What `first` finds, unless `second` gets further.
-    pub fn longer(&mut self, first: Recogniser, second: &'static Rule) -> Option<Match> {
+    /// Like [`Parser::rule`], but an infix form needs no brackets.
+    pub fn bare(&mut self, rule: &'static Rule) -> Option<Match> {
         let start: usize = self.input.offset();
-        let first: Option<Match> = first(self);
+        let first: Option<Match> = self.rule(rule);
         self.input.seek(start);
-        let best: Match = self.rule(second).into_iter().chain(first).max_by_key(|found| found.range.end)?;
+        let best: Match = rule
+            .infix
+            .and_then(|infix| self.rule(infix))
+            .into_iter()
+            .chain(first)
+            .max_by_key(|found| found.range.end)?;
         self.input.seek(best.range.end);
         Some(best)
     }
@@ -156,7 +163,12 @@ impl Parser<'_, '_> {
     }
 
     fn longest(&mut self, rule: &'static Rule, start: usize) -> Option<Match> {
-        let mut best: Option<((usize, bool), Match)> = None;
+        self.input.seek(start);
+        let mut best: Option<((usize, bool), Match)> = rule.infix.and_then(|infix| {
+            let inner: Match = self.after("(", |parser| parser.rule(infix))?;
+            self.input.expect(")")?;
+            Some(((self.input.offset(), true), Match { range: start..self.input.offset(), ..inner }))
+        });
         for (form, pieces) in rule.forms.iter().enumerate() {
             self.input.seek(start);
             let Some(fields) = self.fields(pieces) else { continue };
@@ -190,7 +202,11 @@ impl Parser<'_, '_> {
         Some(fields)
     }
 
-    fn after(&mut self, glue: &'static str, element: Recogniser) -> Option<Match> {
+    fn after(
+        &mut self,
+        glue: &'static str,
+        element: impl FnOnce(&mut Self) -> Option<Match>,
+    ) -> Option<Match> {
         let start: usize = self.input.offset();
         let found: Option<Match> = self.input.expect(glue).and_then(|()| element(self));
         let found: Option<Match> = found.filter(|found| found.range.end > start);

@@ -29,6 +29,10 @@ impl<'a> Reader<'a> {
         Reader { file, offset: 0, furthest: 0, expected: Vec::new(), state: FxHashMap::default() }
     }
 
+    pub fn file(&self) -> &'a SourceFile {
+        self.file
+    }
+
     /// The text from the next token on.
     pub fn rest(&mut self) -> &'a str {
         let mut rest: &str = self.file.text()[self.offset..].trim_start();

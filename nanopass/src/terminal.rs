@@ -42,7 +42,9 @@ impl Terminal for i32 {
     }
 
     fn parse(input: &mut Reader<'_>) -> Option<i32> {
-        let negative: bool = input.rest().starts_with('-') && input.eat("-");
+        // No number prints as `-0`, so that text is left to forms that negate.
+        let negative: bool =
+            input.rest().starts_with('-') && !input.rest().starts_with("-0") && input.eat("-");
         let magnitude: i64 = input.read::<u32>()?.into();
         i32::try_from(if negative { -magnitude } else { magnitude })
             .ok()

@@ -5,8 +5,12 @@
 mod context;
 pub mod pipeline;
 
+pub mod c;
 pub mod graph;
+pub mod languages;
+pub mod lower;
 pub mod ssa;
+pub mod types;
 
 pub use context::{Context, DataLayout, Goal};
 

@@ -1,1 +1,53 @@
 //! The pipeline: one plain list of passes for each stage.
+
+use crate::Pass;
+use crate::c::{self, Dialect};
+use crate::lower;
+
+/// Every pass, in the order of the pipeline.
+pub fn all() -> Vec<Pass> {
+    [c_checks(Dialect::TinyC), c_to_executable(), lowering()].concat()
+}
+
+/// From `syntax` to `typed`. These find every error in a TinyC or MiniC program.
+pub fn c_checks(dialect: Dialect) -> Vec<Pass> {
+    let strictness: Option<Pass> = (dialect == Dialect::TinyC).then(c::check_dialect::pass);
+    let rest: [Pass; 4] = [
+        c::build_ast::pass(),
+        c::resolve_names::pass(),
+        c::check_jumps::pass(),
+        c::check_types::pass(dialect),
+    ];
+    strictness.into_iter().chain(rest).collect()
+}
+
+/// From `typed` to `executable`.
+pub fn c_to_executable() -> Vec<Pass> {
+    vec![c::fold_sizeof::pass(), c::erase_annotations::pass(), c::complete_main::pass()]
+}
+
+/// From `executable` to `ssa`.
+pub fn lowering() -> Vec<Pass> {
+    vec![
+        lower::pool_strings::pass(),
+        lower::lower_init::pass(),
+        lower::lower_compound_assign::pass(),
+        lower::lower_struct_args::pass(),
+        lower::lower_index::pass(),
+        lower::lower_field::pass(),
+        lower::lower_char::pass(),
+        lower::place_variables::pass(),
+        lower::lower_ptr::pass(),
+        lower::lower_break::pass(),
+        lower::lower_for::pass(),
+        lower::lower_do::pass(),
+        lower::lower_switch::pass(),
+        lower::lower_while::pass(),
+        lower::lower_logic::pass(),
+        lower::lower_if::pass(),
+        lower::flatten_exprs::pass(),
+        lower::lower_copy::pass(),
+        lower::build_cfg::pass(),
+        lower::build_ssa::pass(),
+    ]
+}

@@ -57,6 +57,10 @@ impl<'a, K: Kind> Element<'a, K> {
         Span { start: self.start, end: self.start + u32::from(self.green.text_len()) }
     }
 
+    pub fn is_token(self) -> bool {
+        self.green.as_token().is_some()
+    }
+
     /// The text of a token. A node has none of its own.
     pub fn text(self) -> &'a str {
         self.green.into_token().map_or("", GreenTokenData::text)
@@ -94,7 +98,7 @@ impl<'a, K: Kind> Element<'a, K> {
 
     fn outline(self, depth: usize, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let indent: String = "  ".repeat(depth);
-        if self.green.as_token().is_some() {
+        if self.is_token() {
             return writeln!(f, "{indent}{}", self.text());
         }
         writeln!(f, "{indent}{:?}", self.kind)?;

@@ -21,6 +21,8 @@ pub struct Nonterminal {
     pub forms: Vec<Form>,
     /// The parent's forms that a pass has to translate.
     pub removed: Vec<Form>,
+    /// Where each of them stood.
+    vacated: Vec<usize>,
     pub origin: Origin,
 }
 
@@ -78,6 +80,7 @@ impl Grammar {
                     name,
                     forms: Vec::new(),
                     removed: Vec::new(),
+                    vacated: Vec::new(),
                     origin: Origin::New,
                 };
                 forms.into_iter().try_for_each(|form| new.add(form))?;
@@ -165,7 +168,10 @@ impl Nonterminal {
             );
             return Err(Error::new(form.name.span(), message));
         }
-        self.forms.push(form);
+        // A form that replaces another takes its place, since the first of two that fit a text wins.
+        let replaced: Option<usize> = self.removed.iter().position(|removed| removed.name == form.name);
+        let place: usize = replaced.map_or(usize::MAX, |removed| self.vacated[removed]);
+        self.forms.insert(place.min(self.forms.len()), form);
         self.touch();
         Ok(())
     }
@@ -179,6 +185,7 @@ impl Nonterminal {
             ));
         };
         // Errors about the missing method then point at the removal.
+        self.vacated.push(index);
         self.removed.push(Form { name: name.clone(), ..self.forms.remove(index) });
         self.touch();
         Ok(())

@@ -1,7 +1,7 @@
 //! Generates a language's printer, and the tables that its parser runs on.
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{format_ident, quote};
 use syn::Ident;
 
 use crate::grammar::{Grammar, Nonterminal, Origin, bindings, snake};
@@ -70,7 +70,7 @@ fn node(grammar: &Grammar, nonterminal: &Nonterminal) -> TokenStream {
         prints.push(quote!(#form_type::#variant { #(#fields),* } => { #(#print)* }));
         if form.infix {
             infixes.push(quote!(#form_type::#variant { .. }));
-            tables.push(quote!(&[#private::Piece::Text("("), #(#table,)* #private::Piece::Text(")")]));
+            tables.push(quote!(&[]));
             bare_tables.push(quote!(&[#(#table),*]));
         } else {
             tables.push(quote!(&[#(#table),*]));
@@ -78,7 +78,15 @@ fn node(grammar: &Grammar, nonterminal: &Nonterminal) -> TokenStream {
         }
         builds.push(quote!(#number => #form_type::#variant { #(#build),* },));
     }
+    let rule: Ident = format_ident!("__RULE_OF_{}", label.to_uppercase());
+    let infix_rule: TokenStream = if infixes.is_empty() {
+        quote!(None)
+    } else {
+        quote!(Some(&#private::Rule { name: #label, forms: &[#(#bare_tables),*], infix: None }))
+    };
     quote! {
+        static #rule: #private::Rule = #private::Rule { name: #label, forms: &[#(#tables),*], infix: #infix_rule };
+
         impl #private::Syntax for #name {
             fn print(&self, __out: &mut #framework::Printer) {
                 let infix: bool = false #(|| matches!(*self.form, #infixes))*;
@@ -94,13 +102,11 @@ fn node(grammar: &Grammar, nonterminal: &Nonterminal) -> TokenStream {
             }
 
             fn recognise_bare(parser: &mut #private::Parser<'_, '_>) -> Option<#private::Match> {
-                static RULE: #private::Rule = #private::Rule { name: #label, forms: &[#(#bare_tables),*] };
-                parser.longer(Self::recognise, &RULE)
+                parser.bare(&#rule)
             }
 
             fn recognise(parser: &mut #private::Parser<'_, '_>) -> Option<#private::Match> {
-                static RULE: #private::Rule = #private::Rule { name: #label, forms: &[#(#tables),*] };
-                parser.rule(&RULE)
+                parser.rule(&#rule)
             }
 
             fn build(found: &#private::Match, __input: &mut #framework::Reader<'_>) -> Option<Self> {

@@ -14,7 +14,7 @@ mod verify;
 pub use interpret::{Fault, Outcome, interpret};
 pub use ir::*;
 use terrace_base::Diagnostic;
-use terrace_nanopass::{Language, Printer, Reader};
+use terrace_nanopass::{Language, Printer, Reader, Terminal};
 
 use crate::Context;
 
@@ -37,6 +37,18 @@ impl Language<Context> for Item {
             Item::Function(function) => function.verify(),
             Item::Data(data) => data.verify(),
         }
+    }
+}
+
+/// The tree languages hold finished data as it is.
+impl Terminal for Data {
+    fn print(&self, out: &mut Printer) {
+        Data::print(self, out);
+    }
+
+    fn parse(input: &mut Reader<'_>) -> Option<Data> {
+        let exported: bool = input.eat("export");
+        parse::data(input, exported)
     }
 }
 

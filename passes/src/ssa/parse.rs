@@ -38,7 +38,7 @@ pub fn item(input: &mut Reader<'_>) -> Result<Item, Diagnostic> {
 }
 
 /// `data = ("data" | "constant") name "align" number ("=" datum ("," datum)*)?`
-fn data(input: &mut Reader<'_>, exported: bool) -> Option<Data> {
+pub fn data(input: &mut Reader<'_>, exported: bool) -> Option<Data> {
     let read_only: bool = input.eat("constant");
     if !read_only {
         input.expect("data")?;

@@ -25,7 +25,7 @@ impl Function {
         )
     }
 
-    fn verify_slots(&self) -> Result<(), Diagnostic> {
+    pub(crate) fn verify_slots(&self) -> Result<(), Diagnostic> {
         let aligned: bool = self.slots.values().all(|slot| slot.align.is_power_of_two());
         require(aligned, self.span, "the alignment of a slot must be a power of two")?;
         let size: u64 = self.slots.values().map(|slot| u64::from(slot.size.max(slot.align))).sum();

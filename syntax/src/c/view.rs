@@ -5,7 +5,7 @@
 use super::{Element, Kind, literal};
 
 pub enum Expr<'a> {
-    Name(&'a str),
+    Name,
     Number(literal::Number),
     Character(i8),
     /// Adjacent strings, joined.
@@ -111,7 +111,7 @@ pub struct Declaration<'a> {
 
 /// Without a name, the innermost declarator has no `inner`.
 pub enum Declarator<'a> {
-    Name(&'a str),
+    Name,
     Paren(Element<'a>),
     Pointer { inner: Option<Element<'a>> },
     Array { inner: Option<Element<'a>>, length: Option<Element<'a>> },
@@ -139,7 +139,7 @@ impl<'a> Expr<'a> {
     pub fn of(element: Element<'a>) -> Option<Expr<'a>> {
         let mut p = element.children();
         Some(match element.kind() {
-            Kind::Name => Expr::Name(element.text()),
+            Kind::Name => Expr::Name,
             Kind::Number => Expr::Number(literal::number(element.text()).ok()?),
             Kind::Character => Expr::Character(literal::character(element.text()).ok()?),
             Kind::Strings => {
@@ -226,7 +226,7 @@ impl<'a> Declarator<'a> {
         let mut before_bracket =
             || element.children().next().filter(|first| is_part(*first)).and_then(|_| p.next());
         Some(match element.kind() {
-            Kind::Name => Declarator::Name(element.text()),
+            Kind::Name => Declarator::Name,
             Kind::ParenDeclarator => Declarator::Paren(p.next()?),
             Kind::PointerDeclarator => Declarator::Pointer { inner: p.next() },
             Kind::ArrayDeclarator => Declarator::Array { inner: before_bracket(), length: p.next() },

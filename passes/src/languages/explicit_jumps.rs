@@ -1,0 +1,7 @@
+//! Every jump names its target.
+
+terrace_nanopass::language! {
+    explicit_jumps extends super::untyped_memory;
+
+    Stmt -= Break | Continue;
+}

@@ -1,0 +1,7 @@
+//! An assignment only stores.
+
+terrace_nanopass::language! {
+    simple_assign extends super::explicit_init;
+
+    Expr -= Update | PostStep;
+}

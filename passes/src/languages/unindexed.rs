@@ -1,0 +1,7 @@
+//! Elements are reached through pointers.
+
+terrace_nanopass::language! {
+    unindexed extends super::scalar_calls;
+
+    Expr -= Index;
+}

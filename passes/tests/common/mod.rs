@@ -1,0 +1,31 @@
+//! What the tests of this crate share.
+
+use std::path::{Path, PathBuf};
+
+use terrace_base::{Diagnostic, Sources};
+use terrace_passes::c::Dialect;
+use terrace_passes::{Pass, pipeline};
+
+/// The files of a folder, by its path from this crate.
+pub fn files_in(folder: &str) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
+    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    paths
+}
+
+pub fn dialect_of(path: &Path) -> Option<Dialect> {
+    match path.extension()?.to_str()? {
+        "c" => Some(Dialect::TinyC),
+        "mc" => Some(Dialect::MiniC),
+        _ => None,
+    }
+}
+
+pub fn to_ssa(dialect: Dialect) -> Vec<Pass> {
+    [pipeline::c_checks(dialect), pipeline::c_to_executable(), pipeline::lowering()].concat()
+}
+
+pub fn render(errors: &[Diagnostic], sources: &Sources) -> String {
+    errors.iter().map(|error| error.render(sources, false) + "\n").collect()
+}

@@ -1,0 +1,5 @@
+int f(int n) {
+    while (1) { if (n > 9) break; n = n + 1; }
+    return n;
+    n = 0;
+}

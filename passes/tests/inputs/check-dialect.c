@@ -1,0 +1,3 @@
+int f(int x) {
+    for (;;) return -x % 2;
+}

@@ -1,0 +1,2 @@
+typedef unsigned size;
+char f(int *p, size n) { return *(p + 1) / n; }

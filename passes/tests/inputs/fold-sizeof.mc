@@ -1,0 +1,2 @@
+struct entry { char key; int value; };
+int f() { return sizeof(struct entry[3]); }

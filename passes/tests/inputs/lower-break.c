@@ -1,0 +1,3 @@
+void f(int a, int b) {
+    while (a) { if (b) continue; break; }
+}

@@ -1,0 +1,2 @@
+char next(char c);
+unsigned char f(char c) { return next(c + 1); }

@@ -1,0 +1,4 @@
+int f(int *p, char c) {
+    c++;
+    return *p++ += c;
+}

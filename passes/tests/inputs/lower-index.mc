@@ -1,0 +1,1 @@
+char f(char **words, int i) { return words[i][2]; }

@@ -1,0 +1,2 @@
+void say(char *a, char *b);
+void f() { say("hi", "hi"); }

@@ -1,0 +1,60 @@
+//! One snapshot for each pass, showing what it changes.
+//!
+//! The input of a pass is `tests/inputs/NAME.ir`, in the text of its input language, or `NAME.c`
+//! or `NAME.mc`, which first goes through the passes before it that are not optional.
+
+mod common;
+
+use std::path::Path;
+
+use terrace_base::Sources;
+use terrace_passes::{Context, Pass, Program, c, pipeline};
+
+#[test]
+fn every_pass_changes_its_input_as_its_snapshot_shows() {
+    let inputs = common::files_in("tests/inputs");
+    let passes = pipeline::all();
+    for pass in &passes {
+        let input = inputs.iter().find(|path| path.file_stem().unwrap() == pass.name);
+        let input = input.unwrap_or_else(|| panic!("`{}` has no file in tests/inputs", pass.name));
+        insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
+            insta::assert_snapshot!(pass.name, before_and_after(pass, input));
+        });
+    }
+    assert_eq!(inputs.len(), passes.len(), "a file in tests/inputs belongs to no pass");
+}
+
+/// What a checking pass changes is the list of errors.
+fn before_and_after(pass: &Pass, input: &Path) -> String {
+    let (mut sources, context) = (Sources::default(), Context::default());
+    let file =
+        sources.add(input.file_name().unwrap().to_str().unwrap(), std::fs::read_to_string(input).unwrap());
+    let mut program = match common::dialect_of(input) {
+        None => Program::parse(pass.input, file, &context).unwrap(),
+        Some(dialect) => {
+            let mut earlier = common::to_ssa(dialect);
+            earlier.truncate(earlier.iter().position(|other| other.name == pass.name).unwrap_or(usize::MAX));
+            let mut program = c::parse(file);
+            program.run(&earlier, &context, None);
+            program
+        }
+    };
+    assert_eq!(common::render(program.errors(), &sources), "", "before `{}`", pass.name);
+    let before = program.to_text(&context);
+    let pass = common::dialect_of(input)
+        .and_then(|dialect| common::to_ssa(dialect).into_iter().find(|other| other.name == pass.name))
+        .unwrap_or_else(|| pass.clone());
+    program.run(std::slice::from_ref(&pass), &context, None);
+    let after = if pass.is_check() && !program.errors().is_empty() {
+        common::render(program.errors(), &sources)
+    } else {
+        assert_eq!(common::render(program.errors(), &sources), "", "in `{}`", pass.name);
+        program.verify(&context).unwrap();
+        let text = program.to_text(&context);
+        let again = Program::parse(pass.output, sources.add("dump", text.clone()), &context).unwrap();
+        assert_eq!(again.to_text(&context), text, "the dump after `{}` reads back differently", pass.name);
+        text
+    };
+    assert_ne!(before, after, "`{}` leaves its input unchanged", pass.name);
+    format!("// {}\n{before}\n// after {}: {}\n{after}", pass.input.name(), pass.name, pass.output.name())
+}
