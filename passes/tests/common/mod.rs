@@ -1,5 +1,8 @@
 //! What the tests of this crate share.
 
+// Each test file uses only some of it.
+#![allow(dead_code)]
+
 use std::path::{Path, PathBuf};
 
 use terrace_base::{Diagnostic, Sources};

@@ -1,5 +1,7 @@
 //! Checked expressions, and the conversions that C applies without being asked.
 
+use std::fmt::Display;
+
 use terrace_base::Span;
 
 use super::Checker;
@@ -69,17 +71,15 @@ impl Checker<'_> {
     }
 
     /// Converts as an assignment does, or reports that `what` cannot be converted.
-    pub(super) fn convert(&self, value: Typed, to: Type, span: Span, what: impl std::fmt::Display) -> Expr {
+    pub(super) fn convert(&self, value: Typed, to: Type, span: Span, what: impl Display) -> Typed {
         let fits: bool = (value.ty.is_integer() && to.is_integer())
             || (value.ty == to && to != Type::VOID)
             || (to.pointee().is_some() && (self.is_null(&value) || joins_by_void(value.ty, to)))
             || to == Type::ERROR;
-        if !fits {
-            self.refuse(span, &[value.ty], || {
-                format!("{what} has the type `{}`, but `{to}` is needed", value.ty)
-            });
+        if fits {
+            return Typed::value(value.cast(to), to);
         }
-        value.cast(to)
+        self.refuse(span, &[value.ty], || format!("{what} has the type `{}`, but `{to}` is needed", value.ty))
     }
 
     /// The type of two pointers, or of a pointer and a null pointer constant, taken together.

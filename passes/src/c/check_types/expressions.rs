@@ -171,7 +171,7 @@ impl Checker<'_> {
             return Typed::error();
         }
         let pass = |(index, (arg, &ty)): (usize, (Typed, &Type))| {
-            let value: Expr = self.convert(arg, ty, span, format_args!("argument {}", index + 1));
+            let value: Expr = self.convert(arg, ty, span, format_args!("argument {}", index + 1)).expr;
             if ty.is_aggregate() { Expr::by_value(ty, value) } else { value }
         };
         let args: Vec<Expr> = args.into_iter().zip(params).enumerate().map(pass).collect();

@@ -193,9 +193,9 @@ impl Filler<'_, '_> {
 
     fn converted(&self, value: Typed, ty: Type, span: Span) -> Expr {
         let value: Typed = self.checker.decay(value);
-        let (at, from): (Span, Type) = (value.expr.span, value.ty);
-        let value: Expr = self.checker.convert(value, ty, span, "the initialiser");
-        if self.is_global && from != Type::ERROR { self.checker.folded(&value, ty, at) } else { value }
+        let at: Span = value.expr.span;
+        let value: Typed = self.checker.convert(value, ty, span, "the initialiser");
+        if self.is_global { self.checker.folded(&value.expr, value.ty, at) } else { value.expr }
     }
 
     fn add(&mut self, offset: u32, ty: Type, value: Expr) {

@@ -105,7 +105,7 @@ impl Checker<'_> {
     pub(super) fn assign(&mut self, span: Span, place: resolved::Expr, value: resolved::Expr) -> Typed {
         let (place, value): (Typed, Typed) = (self.expr(place), self.operand(value));
         let Typed { expr: place, ty, .. } = self.assignable(span, place);
-        let value: Expr = self.convert(value, ty, span, "the right side");
+        let value: Expr = self.convert(value, ty, span, "the right side").expr;
         Typed::value(
             if ty.is_aggregate() { Expr::copy(place, ty, value) } else { Expr::assign(place, value) },
             ty,

@@ -120,7 +120,7 @@ impl Checker<'_> {
         let result: Type = self.result;
         match value.map(|value| self.operand(value)) {
             Some(_) if result == Type::VOID => self.error(span, "a `void` function cannot return a value"),
-            Some(value) => return Some(self.convert(value, result, span, "the returned value")),
+            Some(value) => return Some(self.convert(value, result, span, "the returned value").expr),
             None if result == Type::VOID || result == Type::ERROR => {}
             None => self.error(span, format!("this function must return a value of the type `{result}`")),
         }
