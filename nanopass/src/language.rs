@@ -1,6 +1,9 @@
 //! What a pipeline needs to know about a language.
 
 use std::any::{Any, TypeId};
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
 
 use crate::{Diagnostic, Printer, Reader};
 
@@ -20,6 +23,13 @@ pub trait Language<C>: Clone + Send + Sync + 'static {
     fn verify(&self, _shared: &C) -> Result<(), Diagnostic> {
         Ok(())
     }
+
+    /// A hash that is equal for items that print equally. It holds for one run of the process.
+    fn fingerprint(&self, shared: &C) -> u64 {
+        let mut out: Printer = Printer::default();
+        self.print(shared, &mut out);
+        FxBuildHasher.hash_one(out.as_str())
+    }
 }
 
 /// An item of some language.
@@ -32,6 +42,7 @@ pub struct AnyLanguage<C> {
     pub(crate) print: fn(&Item, &C, &mut Printer),
     pub(crate) parse: fn(&mut Reader<'_>, &C) -> Result<Item, Diagnostic>,
     pub(crate) verify: fn(&Item, &C) -> Result<(), Diagnostic>,
+    fingerprint: fn(&Item, &C) -> u64,
     pub(crate) clone: fn(&Item) -> Item,
 }
 
@@ -61,12 +72,17 @@ impl<C> AnyLanguage<C> {
             print: |item, shared, out| typed_ref::<L>(item).print(shared, out),
             parse: |input, shared| Ok(Box::new(L::parse(input, shared)?)),
             verify: |item, shared| typed_ref::<L>(item).verify(shared),
+            fingerprint: |item, shared| typed_ref::<L>(item).fingerprint(shared),
             clone: |item| Box::new(typed_ref::<L>(item).clone()),
         }
     }
 
     pub fn name(&self) -> &'static str {
         self.name
+    }
+
+    pub(crate) fn fingerprint(&self, items: &[Item], shared: &C) -> u64 {
+        items.iter().fold(0, |hash, item| FxBuildHasher.hash_one((hash, (self.fingerprint)(item, shared))))
     }
 
     pub fn is<L: 'static>(&self) -> bool {

@@ -2,6 +2,7 @@
 //! passes. It knows nothing of C or of machines. docs/passes.md is its manual.
 
 mod language;
+mod list;
 mod parser;
 mod pass;
 mod printer;
@@ -10,6 +11,7 @@ mod reader;
 mod terminal;
 
 pub use language::{AnyLanguage, Language};
+pub use list::PassList;
 pub use pass::{Cx, Pass};
 pub use printer::Printer;
 pub use program::{Program, Times};

@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use rayon::prelude::*;
+
 use crate::language::{Item, erase_all, typed, typed_mut};
 use crate::{AnyLanguage, Diagnostic, Language};
 
@@ -16,6 +18,9 @@ pub struct Pass<C> {
     pub(crate) checks: bool,
     pub(crate) body: Body<C>,
 }
+
+/// How often a `repeat` runs at most, since two passes may undo each other.
+pub(crate) const MAX_ROUNDS: usize = 10;
 
 type EachFn<C> = dyn Fn(Item, &Cx<'_, C>, &mut Vec<Item>) + Send + Sync;
 type WholeFn<C> = dyn Fn(Vec<Item>, &Cx<'_, C>) -> Vec<Item> + Send + Sync;
@@ -83,6 +88,48 @@ impl<C: 'static> Pass<C> {
     /// Whether it was marked with [`Pass::checks`].
     pub fn is_check(&self) -> bool {
         self.checks
+    }
+
+    /// Runs passes of one language until they change nothing. If all work item by item, so does
+    /// the result, and only the items that still change run again.
+    pub(crate) fn repeat(passes: Vec<Pass<C>>) -> Pass<C>
+    where
+        C: Sync,
+    {
+        let first: Pass<C> = passes[0].clone();
+        let by_item: bool = passes.iter().all(|pass| matches!(pass.body, Body::Each(_)));
+        let settle = move |mut items: Vec<Item>, cx: &Cx<'_, C>| -> Vec<Item> {
+            let fingerprint = |items: &[Item]| -> u64 { passes[0].input.fingerprint(items, cx) };
+            let mut before: u64 = fingerprint(&items);
+            for _ in 0..MAX_ROUNDS {
+                items = passes.iter().fold(items, |items, pass| pass.apply(items, cx));
+                if std::mem::replace(&mut before, fingerprint(&items)) == before {
+                    break;
+                }
+            }
+            items
+        };
+        let body: Body<C> = if by_item {
+            Body::Each(Arc::new(move |item, cx, out| out.extend(settle(vec![item], cx))))
+        } else {
+            Body::Whole(Arc::new(settle))
+        };
+        Pass { name: "repeat", summary: "Runs passes until they change nothing", body, ..first }
+    }
+
+    fn apply(&self, mut items: Vec<Item>, cx: &Cx<'_, C>) -> Vec<Item>
+    where
+        C: Sync,
+    {
+        let run: &EachFn<C> = match &self.body {
+            Body::Whole(run) => return run(items, cx),
+            Body::Each(run) => &**run,
+        };
+        if items.len() == 1 {
+            run(items.remove(0), cx, &mut items);
+            return items;
+        }
+        items.into_par_iter().flat_map_iter(|item| self.apply(vec![item], cx)).collect()
     }
 
     fn new<In: Language<C>, Out: Language<C>>(

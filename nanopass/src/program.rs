@@ -143,6 +143,11 @@ impl<C: Sync> Program<C> {
             .map_or(Ok(()), Err)
     }
 
+    /// A hash that is equal for programs that print equally. It holds for one run of the process.
+    pub fn fingerprint(&self, shared: &C) -> u64 {
+        self.language.fingerprint(&self.items, shared)
+    }
+
     /// Prints the items, with an empty line around each that takes several lines.
     pub fn print(&self, shared: &C, out: &mut Printer) {
         let mut previous_is_long: Option<bool> = None;
