@@ -100,7 +100,7 @@ impl<C: Sync> Program<C> {
                 );
             }
         }
-        self.errors.sort_by(|a, b| (a.span.is_none(), a.span.start).cmp(&(b.span.is_none(), b.span.start)));
+        self.errors.sort_by_key(|error| (error.span.is_none(), error.span.start));
         self.errors.dedup();
     }
 

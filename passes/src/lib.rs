@@ -9,6 +9,7 @@ pub mod c;
 pub mod graph;
 pub mod languages;
 pub mod lower;
+pub mod optimise;
 pub mod ssa;
 pub mod types;
 

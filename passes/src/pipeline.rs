@@ -2,11 +2,11 @@
 
 use crate::Pass;
 use crate::c::{self, Dialect};
-use crate::lower;
+use crate::{lower, optimise};
 
 /// Every pass, in the order of the pipeline.
 pub fn all() -> Vec<Pass> {
-    [c_checks(Dialect::TinyC), c_to_executable(), lowering()].concat()
+    [c_checks(Dialect::TinyC), c_to_executable(), lowering(), optimiser()].concat()
 }
 
 /// From `syntax` to `typed`. These find every error in a TinyC or MiniC program.
@@ -49,5 +49,44 @@ pub fn lowering() -> Vec<Pass> {
         lower::lower_copy::pass(),
         lower::build_cfg::pass(),
         lower::build_ssa::pass(),
+    ]
+}
+
+/// The optional passes on `ssa`. A level or `--passes` says which of them run, and in what order.
+pub fn optimiser() -> Vec<Pass> {
+    vec![
+        optimise::internalise::pass(),
+        optimise::dead_functions::pass(),
+        optimise::split_base_cases::pass(),
+        optimise::propagate_arguments::pass(),
+        optimise::inline::pass(),
+        optimise::tail_recursion::pass(),
+        optimise::pure_calls::pass(),
+        optimise::simplify_globals::pass(),
+        optimise::split_slots::pass(),
+        optimise::forward_loads::pass(),
+        optimise::dead_stores::pass(),
+        optimise::fold::pass(),
+        optimise::sccp::pass(),
+        optimise::simplify::pass(),
+        optimise::reassociate::pass(),
+        optimise::gvn::pass(),
+        optimise::use_ranges::pass(),
+        optimise::divide_by_constant::pass(),
+        optimise::dce::pass(),
+        optimise::prune_params::pass(),
+        optimise::simplify_cfg::pass(),
+        optimise::thread_jumps::pass(),
+        optimise::convert_branches::pass(),
+        optimise::rotate_loops::pass(),
+        optimise::licm::pass(),
+        optimise::promote_cells::pass(),
+        optimise::reduce_strength::pass(),
+        optimise::count_loops::pass(),
+        optimise::replace_counters::pass(),
+        optimise::unroll::full_pass(),
+        optimise::unroll::pass(),
+        optimise::sink::pass(),
+        optimise::delay_steps::pass(),
     ]
 }

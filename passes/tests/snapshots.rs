@@ -26,7 +26,7 @@ fn every_pass_changes_its_input_as_its_snapshot_shows() {
 
 /// What a checking pass changes is the list of errors.
 fn before_and_after(pass: &Pass, input: &Path) -> String {
-    let (mut sources, context) = (Sources::default(), Context::default());
+    let (mut sources, context) = (Sources::default(), Context { whole_program: true, ..Context::default() });
     let file =
         sources.add(input.file_name().unwrap().to_str().unwrap(), std::fs::read_to_string(input).unwrap());
     let mut program = match common::dialect_of(input) {

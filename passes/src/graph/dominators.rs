@@ -51,6 +51,11 @@ impl<B: EntityRef> Dominators<B> {
         &self.preorder
     }
 
+    /// The position in [`Dominators::preorder`].
+    pub fn rank(&self, block: B) -> u32 {
+        self.subtree[block.index()].0
+    }
+
     /// The nearest block that dominates both. It climbs from the first.
     pub fn common(&self, mut first: B, second: B) -> B {
         while !self.dominates(first, second) {

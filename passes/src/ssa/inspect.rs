@@ -1,16 +1,48 @@
 //! Questions that many passes ask of the `ssa` language.
 
 use cranelift_entity::SecondaryMap;
-use terrace_base::Name;
+use terrace_base::{BinaryOp, Name};
 
-use super::{Block, Data, Datum, Edge, Exit, Function, Item, Operand, Value};
-use crate::graph::Graph;
+use super::{Block, Data, Datum, Edge, Exit, Function, Item, Op, Operand, Value};
+use crate::graph::{Graph, Lists};
+
+/// An edge, by its place in the exit of a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct EdgeId {
+    pub from: Block,
+    pub index: u32,
+}
 
 impl Item {
     pub fn name(&self) -> Name {
         match self {
             Item::Function(function) => function.name,
             Item::Data(data) => data.name,
+        }
+    }
+
+    pub fn is_exported(&self) -> bool {
+        match self {
+            Item::Function(function) => function.exported,
+            Item::Data(data) => data.exported,
+        }
+    }
+
+    /// Calls `visit` for each mention of a symbol.
+    pub fn for_each_symbol(&self, mut visit: impl FnMut(Name)) {
+        match self {
+            Item::Function(function) => function.blocks.keys().for_each(|block| {
+                function.for_each_operand(block, |operand| {
+                    if let Operand::Symbol(name) = operand {
+                        visit(name);
+                    }
+                })
+            }),
+            Item::Data(data) => data.contents.iter().for_each(|datum| {
+                if let Datum::Address(name, _) = datum {
+                    visit(*name);
+                }
+            }),
         }
     }
 
@@ -52,6 +84,71 @@ impl Function {
         Graph::new(self.blocks.len(), |block| self.blocks[block].exit.edges().iter().map(|edge| edge.to))
     }
 
+    pub fn edge(&self, id: EdgeId) -> &Edge {
+        &self.blocks[id.from].exit.edges()[id.index as usize]
+    }
+
+    pub fn outgoing(&self, from: Block) -> impl Iterator<Item = EdgeId> + Clone + use<> {
+        (0..self.blocks[from].exit.edges().len() as u32).map(move |index| EdgeId { from, index })
+    }
+
+    /// For each block, the edges that lead to it from reachable blocks, in reverse postorder.
+    pub fn incoming(&self, graph: &Graph<Block>) -> Lists<Block, EdgeId> {
+        let edges = graph.order().iter().flat_map(|&from| {
+            graph.successors(from).iter().zip(0..).map(move |(&to, index)| (to, EdgeId { from, index }))
+        });
+        Lists::from_pairs(self.blocks.len(), edges)
+    }
+
+    /// The instructions of all blocks.
+    pub fn insts(&self) -> impl Iterator<Item = Value> {
+        self.blocks.values().flat_map(|data| data.insts.iter().copied())
+    }
+
+    /// How many instructions and exits there are, jumps aside.
+    pub fn size(&self) -> usize {
+        self.blocks.keys().map(|block| self.block_size(block)).sum()
+    }
+
+    pub fn block_size(&self, block: Block) -> usize {
+        let data: &super::BlockData = &self.blocks[block];
+        data.insts.len() + data.exit.edges().len().abs_diff(1)
+    }
+
+    /// What computes the operand, if it is a value.
+    pub fn op(&self, operand: Operand) -> Option<&Op> {
+        operand.as_value().map(|value| &self.values[value].op)
+    }
+
+    pub fn binary(&self, operand: Operand) -> Option<(BinaryOp, Operand, Operand)> {
+        match *self.op(operand)? {
+            Op::Binary(op, [a, b]) => Some((op, a, b)),
+            _ => None,
+        }
+    }
+
+    /// The operand as a base plus a constant. The base of an integer is 0.
+    pub fn split_offset(&self, mut operand: Operand) -> (Operand, i32) {
+        // Without a bound, a long chain of additions would take quadratic time.
+        const MAX_CHAIN: usize = 16;
+        let mut offset: i32 = 0;
+        for _ in 0..MAX_CHAIN {
+            let Some((BinaryOp::Add, base, Operand::Int(more))) = self.binary(operand) else { break };
+            (operand, offset) = (base, offset.wrapping_add(more));
+        }
+        operand.as_int().map_or((operand, offset), |int| (Operand::Int(0), offset.wrapping_add(int)))
+    }
+
+    /// The comparison that holds whenever this edge is taken, if it leaves a branch.
+    pub fn condition(&self, edge: EdgeId) -> Option<(BinaryOp, Operand, Operand)> {
+        let Exit::Branch(condition, _) = self.blocks[edge.from].exit else { return None };
+        let comparison: Option<(BinaryOp, Operand, Operand)> =
+            self.binary(condition).filter(|(op, ..)| op.is_comparison());
+        let (op, a, b): (BinaryOp, Operand, Operand) =
+            comparison.unwrap_or((BinaryOp::Ne, condition, Operand::Int(0)));
+        Some((if edge.index == 0 { op } else { op.negated()? }, a, b))
+    }
+
     /// Calls `visit` for everything that the block's instructions and its exit read.
     pub fn for_each_operand(&self, block: Block, mut visit: impl FnMut(Operand)) {
         for &value in &self.blocks[block].insts {
@@ -82,6 +179,49 @@ impl Function {
             data.params.iter().chain(&data.insts).for_each(|&value| homes[value] = block);
         }
         homes
+    }
+}
+
+impl Op {
+    /// The function that a direct call names, and the arguments.
+    pub fn direct_call(&self) -> Option<(Name, &[Operand])> {
+        match (self, self.operands()) {
+            (Op::Call(_), [Operand::Symbol(callee), args @ ..]) => Some((*callee, args)),
+            _ => None,
+        }
+    }
+
+    /// Where a load or store goes.
+    pub fn address(&self) -> Option<Operand> {
+        match *self {
+            Op::Load(_, address) | Op::Store(_, [address, _]) => Some(address),
+            _ => None,
+        }
+    }
+
+    /// Whether its result depends on its operands alone.
+    pub fn is_arithmetic(&self) -> bool {
+        matches!(self, Op::Unary(..) | Op::Binary(..) | Op::Choose(_))
+    }
+
+    /// Whether it is arithmetic that cannot fault, and so may run where it did not before.
+    pub fn is_harmless(&self) -> bool {
+        match *self {
+            Op::Binary(op, [_, divisor]) if op.divides() => {
+                divisor.as_int().is_some_and(|int| int != 0 && int != -1)
+            }
+            _ => self.is_arithmetic(),
+        }
+    }
+
+    /// The result, if `known` gives enough of the operands and the result is defined.
+    pub fn evaluate(&self, known: impl Fn(Operand) -> Option<i32>) -> Option<i32> {
+        match *self {
+            Op::Unary(op, a) => Some(op.eval(known(a)?)),
+            Op::Binary(op, [a, b]) => op.eval(known(a)?, known(b)?),
+            Op::Choose([condition, a, b]) => known(if known(condition)? != 0 { a } else { b }),
+            Op::Param | Op::Load(..) | Op::Store(..) | Op::Call(_) => None,
+        }
     }
 }
 

@@ -4,6 +4,8 @@
 //! editing the graph cannot leave a phi behind. Constants and addresses are operands, not
 //! instructions: they need no placing, and the selector sees them wherever they are used.
 
+mod edit;
+mod fingerprint;
 mod inspect;
 mod interpret;
 mod ir;
@@ -11,6 +13,8 @@ mod parse;
 mod print;
 mod verify;
 
+pub use edit::Substitution;
+pub use inspect::EdgeId;
 pub use interpret::{Fault, Outcome, interpret};
 pub use ir::*;
 use terrace_base::Diagnostic;
@@ -37,6 +41,10 @@ impl Language<Context> for Item {
             Item::Function(function) => function.verify(),
             Item::Data(data) => data.verify(),
         }
+    }
+
+    fn fingerprint(&self, _: &Context) -> u64 {
+        fingerprint::of(self)
     }
 }
 

@@ -1,0 +1,76 @@
+//! Replaces a division by a constant with shifts, or with a multiplication by its reciprocal.
+//!
+//! ```text
+//! %1 = divu %x, 8; %2 = remu %x, 8
+//! %1 = shru %x, 3; %2 = and %x, 7
+//! ```
+//!
+//! Only an unsigned power of two is as short as a machine's own division, so the rest is for
+//! machines that have none. The reciprocals are those of Granlund and Montgomery, "Division by
+//! invariant integers using multiplication", figures 4.1 and 5.1.
+
+use terrace_base::BinaryOp::{Add, And, Div, DivU, Mul, MulHigh, MulHighU, Rem, RemU, Shr, ShrU, Sub};
+
+use super::Costs;
+use super::edit::{Sweep, sweep};
+use crate::Pass;
+use crate::ssa::{Function, Operand};
+
+pub fn pass() -> Pass {
+    super::weighing("divide-by-constant", "Replaces division by constants with cheaper operations", run)
+}
+
+fn run(function: &mut Function, costs: &Costs) {
+    sweep(function, |sweep, value| {
+        let (op @ (Div | DivU | Rem | RemU), x, Operand::Int(n)) = sweep.function.binary(value.into())?
+        else {
+            return None;
+        };
+        let is_signed: bool = matches!(op, Div | Rem);
+        let size: u32 = if is_signed { n.unsigned_abs() } else { n as u32 };
+        let quotient: Operand = match (op, size.is_power_of_two()) {
+            _ if size < 2 => return None,
+            (DivU, true) => return Some(sweep.binary(ShrU, x, size.ilog2() as i32)),
+            (RemU, true) => return Some(sweep.binary(And, x, n.wrapping_sub(1))),
+            _ if costs.is_native(op) => return None,
+            (_, true) => signed_by_power(sweep, x, size.ilog2() as i32),
+            _ if is_signed && costs.is_native(MulHigh) => signed(sweep, x, size),
+            _ if !is_signed && costs.is_native(MulHighU) => unsigned(sweep, x, size),
+            _ => return None,
+        };
+        Some(match op {
+            Div if n < 0 => sweep.binary(Sub, 0, quotient),
+            Div | DivU => quotient,
+            _ => {
+                let product: Operand = sweep.binary(Mul, quotient, size as i32);
+                sweep.binary(Sub, x, product)
+            }
+        })
+    });
+}
+
+/// A shift rounds down, so a negative number is first raised by one less than the divisor.
+fn signed_by_power(sweep: &mut Sweep<'_>, x: Operand, log: i32) -> Operand {
+    let sign: Operand = if log == 1 { x } else { sweep.binary(Shr, x, 31) };
+    let bias: Operand = sweep.binary(ShrU, sign, 32 - log);
+    let raised: Operand = sweep.binary(Add, x, bias);
+    sweep.binary(Shr, raised, log)
+}
+
+fn signed(sweep: &mut Sweep<'_>, x: Operand, divisor: u32) -> Operand {
+    let log: u32 = divisor.ilog2();
+    let high: Operand = sweep.binary(MulHigh, x, ((1 << (32 + log)) / u64::from(divisor) + 1) as i32);
+    let scaled: Operand = sweep.binary(Add, high, x);
+    let rounded_down: Operand = sweep.binary(Shr, scaled, log as i32);
+    let is_negative: Operand = sweep.binary(ShrU, x, 31);
+    sweep.binary(Add, rounded_down, is_negative)
+}
+
+fn unsigned(sweep: &mut Sweep<'_>, x: Operand, divisor: u32) -> Operand {
+    let (log, divisor): (u32, u64) = (divisor.ilog2(), divisor.into());
+    let high: Operand = sweep.binary(MulHighU, x, ((((2 << log) - divisor) << 32) / divisor + 1) as i32);
+    let rest: Operand = sweep.binary(Sub, x, high);
+    let half: Operand = sweep.binary(ShrU, rest, 1);
+    let mean: Operand = sweep.binary(Add, high, half);
+    sweep.binary(ShrU, mean, log as i32)
+}

@@ -1,0 +1,9 @@
+//! Ways of changing a function that several passes share.
+
+mod copier;
+mod sweep;
+mod variables;
+
+pub use copier::{Copier, Copy};
+pub use sweep::{Sweep, sweep};
+pub use variables::{Variable, Variables};

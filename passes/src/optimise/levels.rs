@@ -1,0 +1,49 @@
+//! The optimisation levels, which are nothing but lists of passes.
+
+use crate::Goal;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Level {
+    O0,
+    O1,
+    #[default]
+    O2,
+    Os,
+}
+
+impl Level {
+    pub const ALL: [Level; 4] = [Level::O0, Level::O1, Level::O2, Level::Os];
+
+    /// The passes on `ssa`, as `--passes` takes them.
+    pub fn passes(self) -> &'static str {
+        match self {
+            Level::O0 => "",
+            Level::O1 => O1,
+            Level::O2 => O2,
+            Level::Os => OS,
+        }
+    }
+
+    pub fn goal(self) -> Goal {
+        if self == Level::Os { Goal::Size } else { Goal::Speed }
+    }
+}
+
+const O1: &str = "split-slots,simplify,reassociate,gvn,rotate-loops,simplify-cfg,prune-params,simplify,\
+    divide-by-constant,licm,dce,simplify-cfg";
+
+/// Calls first, then memory and branches, then loops, and last what suits the back end.
+const O2: &str = "internalise,dead-functions,split-slots,simplify,dce,simplify-cfg,\
+    split-base-cases,propagate-arguments,inline,simplify-cfg,tail-recursion,inline,propagate-arguments,\
+    simplify-globals,split-slots,prune-params,sccp,simplify,gvn,thread-jumps,simplify-cfg,pure-calls,\
+    rotate-loops,simplify-cfg,prune-params,simplify,reassociate,gvn,forward-loads,prune-params,simplify,\
+    use-ranges,divide-by-constant,dce,thread-jumps,simplify-cfg,licm,promote-cells,\
+    count-loops,dce,unroll-fully,simplify-cfg,prune-params,simplify,reassociate,gvn,split-slots,dce,convert-branches,simplify-cfg,\
+    reduce-strength,dce,count-loops,dce,replace-counters,dce,unroll,simplify-cfg,prune-params,simplify,gvn,\
+    forward-loads,dead-stores,licm,prune-params,simplify,dce,sink,delay-steps,dce,simplify-cfg,dead-functions";
+
+const OS: &str = "internalise,dead-functions,split-slots,simplify,dce,simplify-cfg,tail-recursion,\
+    propagate-arguments,inline,simplify-globals,split-slots,prune-params,sccp,simplify,gvn,thread-jumps,\
+    simplify-cfg,pure-calls,rotate-loops,simplify-cfg,prune-params,simplify,reassociate,gvn,forward-loads,prune-params,simplify,\
+    use-ranges,divide-by-constant,dead-stores,dce,thread-jumps,simplify-cfg,convert-branches,licm,simplify,gvn,\
+    delay-steps,dce,simplify-cfg,dead-functions";

@@ -1,0 +1,3 @@
+void f(int *p, int *end) {
+    do *p++ = 0; while (p != end);
+}

@@ -1,0 +1,3 @@
+int counter;
+int next(void) { return ++counter; }
+int main(void) { return next(); }

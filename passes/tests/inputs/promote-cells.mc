@@ -1,0 +1,4 @@
+int total;
+void f(int n) {
+    do total = total + n; while (--n);
+}

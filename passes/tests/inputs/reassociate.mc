@@ -1,0 +1,2 @@
+int a[10];
+int f(int i) { return a[i + 1]; }
