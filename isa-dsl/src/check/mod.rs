@@ -1,0 +1,170 @@
+//! From items to tables. Checking stops at the first mistake, so a `for` reports it only once.
+
+mod bits;
+mod code;
+mod does;
+mod effects;
+mod forms;
+mod formula;
+mod operands;
+mod overlap;
+mod platform;
+mod pseudo;
+mod rewrite;
+mod select;
+mod settings;
+mod syntax;
+
+use rustc_hash::FxHashMap;
+use terrace_base::{Diagnostic, Span};
+use terrace_isa_tables::{
+    Abi, Class, Dialect, Form, FormId, Isa, Kind, Memory, Mode, Modifier, Number, Reg, Register, Rewrite,
+    Routine, Select,
+};
+
+use crate::read::ast::{self, Item};
+use crate::read::{Description, Token};
+use crate::semantics::Semantics;
+use crate::{Model, Places, Result, leak};
+
+pub fn check(description: Description) -> Result<Model> {
+    let items: &[(usize, Item)] = &description.items;
+    let mut checker: Checker<'_> = Checker { items, ..Checker::default() };
+    checker.collect_functions();
+    let memory: Memory = checker.memory()?;
+    checker.unit_bits = memory.unit * 8;
+    let dialects: Vec<Dialect> = checker.dialects()?;
+    checker.operands()?;
+    checker.forms()?;
+    let decode_order: Vec<FormId> = checker.decode_order()?;
+    let selects: Vec<Vec<Select>> = checker.selects()?;
+    let rewrites: Vec<Rewrite> = checker.rewrites()?;
+    let routines: Vec<Routine> = checker.routines()?;
+    let (elf, delay_filler) = (checker.elf()?, checker.delay_filler()?);
+    let abi: Option<Abi> = checker.abi()?;
+    checker.require_rules(&selects, &routines);
+    let (Some(abi), true) = (abi, checker.missing.is_empty()) else {
+        return Err(checker.incomplete(description.summary.span));
+    };
+    let isa: Isa = Isa {
+        name: description.name,
+        summary: description.summary.text,
+        memory,
+        registers: leak(checker.registers),
+        classes: leak(checker.classes),
+        numbers: leak(checker.numbers),
+        modifiers: leak(checker.modifiers),
+        modes: leak(checker.modes),
+        forms: leak(checker.forms),
+        decode_order: leak(decode_order),
+        dialects: leak(dialects),
+        abi,
+        elf,
+        delay_filler,
+        selects: leak(selects.into_iter().map(leak)),
+        patterns: leak(checker.patterns.into_iter().map(|pattern| leak(pattern.alternatives))),
+        rewrites: leak(rewrites),
+        routines: leak(routines),
+    };
+    Ok(Model {
+        isa: Box::leak(Box::new(isa)),
+        semantics: checker.semantics,
+        files: description.files,
+        places: checker.places,
+    })
+}
+
+/// The tables while they are being filled, and the names of their entries.
+#[derive(Default)]
+struct Checker<'a> {
+    items: &'a [(usize, Item)],
+    unit_bits: u32,
+    dialect_names: Vec<&'static str>,
+    registers: Vec<Register>,
+    classes: Vec<Class>,
+    numbers: Vec<Number>,
+    modifiers: Vec<Modifier>,
+    modes: Vec<Mode>,
+    /// By mode: the names of its cases' groups of bits.
+    groups: Vec<Vec<&'static str>>,
+    forms: Vec<Form>,
+    /// By form: its text and how far it has been checked. The built-in forms have no text.
+    form_texts: Vec<Option<forms::FormText<'a>>>,
+    patterns: Vec<select::NamedPattern>,
+    register_names: Names<Reg>,
+    kinds: Names<Kind>,
+    form_names: Names<FormId>,
+    functions: Names<&'a ast::Function>,
+    semantics: Semantics,
+    places: Places,
+    /// What a complete description has and this one lacks.
+    missing: Vec<String>,
+}
+
+impl<'a> Checker<'a> {
+    fn items(&self) -> impl Iterator<Item = &'a Item> + use<'a> {
+        self.items.iter().map(|(_, item)| item)
+    }
+
+    fn form(&self, id: FormId) -> &Form {
+        &self.forms[usize::from(id.0)]
+    }
+
+    fn collect_functions(&mut self) {
+        for item in self.items() {
+            if let Item::Function(function) = item {
+                self.functions.0.insert(function.name.text, function);
+            }
+        }
+    }
+
+    fn incomplete(&self, span: Span) -> Diagnostic {
+        let list: String = self.missing.iter().map(|lack| format!("\n- {lack}")).collect();
+        Diagnostic::new(span, "this description is not complete").help(format!("it still lacks:{list}"))
+    }
+}
+
+/// One namespace.
+struct Names<T>(FxHashMap<&'static str, T>);
+
+impl<T> Default for Names<T> {
+    fn default() -> Self {
+        Names(FxHashMap::default())
+    }
+}
+
+impl<T: Copy> Names<T> {
+    fn get(&self, name: &str) -> Option<T> {
+        self.0.get(name).copied()
+    }
+
+    fn find(&self, name: Token, what: &str) -> Result<T> {
+        self.get(name.text).ok_or_else(|| unknown(name, what, self.0.keys().copied()))
+    }
+
+    fn define(&mut self, name: Token, value: T) -> Result<()> {
+        match self.0.insert(name.text, value) {
+            Some(_) => crate::fail(name.span, format!("`{}` is defined twice", name.text)),
+            None => Ok(()),
+        }
+    }
+}
+
+fn unknown<'a>(name: Token, what: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+    Diagnostic::new(name.span, format!("there is no {what} `{}`", name.text)).suggest(name.text, known)
+}
+
+/// The index that the next entry of a table gets, if tables may be that long.
+fn next_index<T, I: TryFrom<usize>>(table: &[T], span: Span, what: &str) -> Result<I> {
+    I::try_from(table.len()).or_else(|_| crate::fail(span, format!("there are too many {what}")))
+}
+
+fn expect_count(name: Token, wanted: usize, found: usize, what: &str) -> Result<()> {
+    if wanted == found {
+        return Ok(());
+    }
+    crate::fail(
+        name.span,
+        format!("`{}` takes {wanted} {what}{}, not {found}", name.text, if wanted == 1 { "" } else { "s" }),
+    )
+}

@@ -1,0 +1,135 @@
+//! Everything around the instructions: memory, assembly dialects, calling convention, object files.
+
+use crate::{FormId, Reg, RegSet};
+
+tables! {
+    pub struct Memory {
+        pub big_endian: bool,
+        /// Instructions consist of units of this many bytes, each stored in the byte order.
+        pub unit: u32,
+        /// The alignment that the compiler gives a word.
+        pub word_align: u32,
+        /// Whether a misaligned access is a fault.
+        pub strict: bool,
+        pub text: u32,
+        /// Without an address, or where the text would reach it, data follows the text.
+        pub data: Option<u32>,
+        /// The first value of the stack pointer.
+        pub stack: u32,
+    }
+
+    /// One way to write assembly.
+    pub struct Dialect {
+        pub name: &'static str,
+        /// What starts a comment. The first is the one that is printed.
+        pub comments: &'static [&'static str],
+        /// What stands before a register's name.
+        pub register_prefix: &'static str,
+        pub register_numbers: RegisterNumbers,
+        /// What stands before the labels that the compiler makes up.
+        pub label_prefix: &'static str,
+        /// Names that the dialect's assemblers refuse as labels, besides the mnemonics.
+        /// Without any, every name is taken to be fine.
+        pub reserved: &'static [&'static str],
+        pub optional_commas: bool,
+        /// Whether compiled code keeps the pseudo-instructions that the dialect can write.
+        pub keeps_pseudos: bool,
+        /// Whether `.align n` means 2^n bytes, not n.
+        pub align_is_power: bool,
+        /// Whether data directives align themselves, and the labels before them.
+        pub aligns_data: bool,
+        /// The size of `.word` in bytes.
+        pub word: u32,
+        /// Whether there are sections beyond `.text` and `.data`, and symbols have types.
+        pub elf_directives: bool,
+        /// Lines that start the compiler's output.
+        pub preamble: &'static [&'static str],
+    }
+
+    /// Whether a register may be written as its code.
+    #[derive(PartialEq, Eq)]
+    pub enum RegisterNumbers {
+        Never,
+        Accepted,
+        Printed,
+    }
+
+    pub struct Abi {
+        pub stack_pointer: Reg,
+        pub grows_up: bool,
+        pub stack_align: u32,
+        /// Further arguments go on the stack, a word each.
+        pub arguments: &'static [Reg],
+        /// Replaces `arguments` when the whole program is compiled at once.
+        pub private_arguments: &'static [Reg],
+        /// The bytes that a caller leaves free below the arguments on the stack.
+        pub home: u32,
+        pub result: Reg,
+        /// Where a function also leaves a result that is an address.
+        pub address_result: Option<Reg>,
+        /// Where a call leaves the return address. Without one it is pushed.
+        pub link: Option<Reg>,
+        /// What the allocator may use, in order of preference.
+        pub order: &'static [Reg],
+        pub scratch: RegSet,
+        pub saved: RegSet,
+        /// A case that stands for a word in the frame, if instructions can work on memory.
+        pub spilled: Option<FormId>,
+        pub hooks: Hooks,
+    }
+
+    /// The forms through which the compiler does what is not selection. The file defines them under these names.
+    pub struct Hooks {
+        /// `(to, from)`
+        pub copy: FormId,
+        /// `(offset, from)`: stores a word at this distance from the stack pointer.
+        pub spill: FormId,
+        /// `(to, offset)`
+        pub reload: FormId,
+        /// `(amount)`: adds to the stack pointer.
+        pub adjust_stack: FormId,
+        /// `(target)`
+        pub jump: FormId,
+        /// `(register)`
+        pub jump_indirect: FormId,
+        /// `(target)`
+        pub call: FormId,
+        /// `(register)`
+        pub call_indirect: FormId,
+        /// `()`
+        pub ret: FormId,
+        /// `(target)`: a jump that reaches any function.
+        pub tail_call: Option<FormId>,
+        /// `(registers)`: pushes them all.
+        pub push_all: Option<FormId>,
+        /// `(registers)`
+        pub pop_all: Option<FormId>,
+    }
+
+    pub struct Elf {
+        pub machine: u16,
+        pub flags: u32,
+        /// Whether relocations carry their addend.
+        pub rela: bool,
+    }
+}
+
+impl Abi {
+    pub fn allocatable(&self) -> RegSet {
+        self.scratch | self.saved
+    }
+}
+
+/// The forms that every machine has, before those of its file.
+impl FormId {
+    /// `(register)`: gives a register an arbitrary value, before an instruction sets a part of it.
+    pub const UNDEFINED: FormId = FormId(0);
+    /// `(to, number)`: receives a parameter.
+    pub const PARAMETER: FormId = FormId(1);
+    /// `(number, from)`: passes an argument to the next call.
+    pub const ARGUMENT: FormId = FormId(2);
+    /// `(to)`: receives the result of the last call.
+    pub const RESULT: FormId = FormId(3);
+    /// `(from)`: sets this function's result.
+    pub const ANSWER: FormId = FormId(4);
+}

@@ -1,0 +1,40 @@
+//! What every target shares: instructions as data, their bits and text, layout, object code and
+//! the simulator's core. All of it is driven by the tables of one `.isa` file.
+//!
+//! Internal to terrace: only what the `terrace` crate re-exports is stable.
+
+mod bindings;
+mod decode;
+mod emit;
+mod encode;
+mod expand;
+mod inst;
+mod layout;
+mod listing;
+mod object;
+mod print;
+mod relax;
+mod rewrite;
+pub mod sim;
+
+pub use bindings::Bindings;
+pub use decode::decode;
+pub use emit::{Placement, emit};
+pub use encode::encode;
+pub use expand::{Fit, expand, fit};
+pub use inst::{Address, Arg, Args, Base, Inst, RegLike};
+pub use listing::{Directive, Expression, Line, SectionKind, Unit};
+pub use object::{Object, Origin, Relocation, RelocationTarget, Section, Symbol};
+pub use print::{Writer, assembly};
+pub use relax::relax;
+pub use rewrite::{apply_rewrite, shorten};
+pub use terrace_isa_tables as tables;
+
+/// A machine, as `isa!` generates it.
+pub struct Target {
+    pub isa: &'static tables::Isa,
+    /// For each form, the compiled `does` clause.
+    pub execute: &'static [sim::Execute],
+    /// The name and contents of its `.isa` file, then of those that it builds on.
+    pub files: &'static [(&'static str, &'static [u8])],
+}

@@ -1,0 +1,225 @@
+//! Assembly text.
+
+use std::fmt::Write;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+use terrace_base::Name;
+use terrace_isa_tables::{
+    Dialect, Form, FormId, Isa, Kind, Number, Piece, Reg, RegisterNumbers, Style, Syntax,
+};
+
+use crate::rewrite::{aliases, as_alias};
+use crate::{Address, Arg, Base, Directive, Inst, Line, SectionKind, Unit};
+
+/// Compiled code in the machine's default dialect.
+pub fn assembly(isa: &Isa, units: &[Unit]) -> String {
+    let mut writer: Writer<'_> = Writer::new(isa, 0);
+    if !writer.dialect.reserved.is_empty() {
+        let mnemonics = isa.forms.iter().flat_map(|form| form.syntaxes).map(|syntax| syntax.mnemonic);
+        let refused: FxHashSet<&str> = mnemonics.chain(writer.dialect.reserved.iter().copied()).collect();
+        let own = units.iter().filter(|unit| !unit.runtime).map(|unit| unit.name);
+        writer.renamed =
+            own.filter(|name| refused.contains(name.as_str().to_ascii_lowercase().as_str())).collect();
+    }
+    let preamble: String = writer.dialect.preamble.iter().map(|line| format!("\t{line}\n")).collect();
+    let texts: Vec<String> = units.par_iter().map(|unit| writer.unit(unit)).collect();
+    preamble + &texts.join("\n")
+}
+
+/// Writes instructions in one dialect.
+pub struct Writer<'a> {
+    isa: &'a Isa,
+    index: u8,
+    dialect: &'a Dialect,
+    aliases: Vec<Vec<FormId>>,
+    /// Symbols that the dialect's assemblers would refuse. They get a suffix that no C name has.
+    renamed: FxHashSet<Name>,
+}
+
+// Writing to a string cannot fail, so the results of `write!` are dropped.
+impl<'a> Writer<'a> {
+    pub fn new(isa: &'a Isa, dialect: u8) -> Writer<'a> {
+        let (index, aliases): (u8, Vec<Vec<FormId>>) = (dialect, aliases(isa, dialect));
+        Writer {
+            isa,
+            index,
+            dialect: &isa.dialects[usize::from(index)],
+            aliases,
+            renamed: FxHashSet::default(),
+        }
+    }
+
+    /// An instruction whose operands are numbers, registers and symbols.
+    pub fn inst(&self, inst: &Inst) -> String {
+        let mut text: String = String::new();
+        self.write_inst(inst, "", &mut text);
+        text
+    }
+
+    pub fn register(&self, reg: Reg, out: &mut String) {
+        out.push_str(self.dialect.register_prefix);
+        match self.dialect.register_numbers {
+            RegisterNumbers::Printed => _ = write!(out, "{}", self.isa.register(reg).code),
+            _ => out.push_str(self.isa.register(reg).name),
+        }
+    }
+
+    fn unit(&self, unit: &Unit) -> String {
+        let (name, mut out): (&str, String) = (unit.name.as_str(), String::new());
+        if !matches!(unit.lines.first(), Some(Line::Directive(Directive::Section(_), _))) {
+            out.push_str("\t.text\n");
+        }
+        for line in &unit.lines {
+            if !matches!(line, Line::Directive(Directive::Label(_), _)) {
+                out.push('\t');
+            }
+            match line {
+                Line::Inst(inst) => self.write_inst(inst, name, &mut out),
+                Line::Directive(directive, _) => self.directive(directive, name, &mut out),
+            }
+            out.push('\n');
+        }
+        out
+    }
+
+    fn directive(&self, directive: &Directive, unit: &str, out: &mut String) {
+        let elf: bool = self.dialect.elf_directives;
+        match directive {
+            Directive::Section(SectionKind::ReadOnly) if elf => out.push_str(".section .rodata"),
+            Directive::Section(kind) if elf || *kind == SectionKind::Text => out.push_str(kind.name()),
+            Directive::Section(_) => out.push_str(".data"),
+            Directive::Label(base) => {
+                self.base(*base, unit, out);
+                out.push(':');
+            }
+            Directive::Set(name, value) => {
+                let _ = write!(out, "{name} = ");
+                self.number(value, None, unit, out);
+            }
+            Directive::Global(name) => {
+                out.push_str(".globl ");
+                self.base(Base::Symbol(*name), unit, out);
+            }
+            Directive::Align(bytes) if elf => _ = write!(out, ".balign {bytes}"),
+            Directive::Align(bytes) if self.dialect.align_is_power => {
+                _ = write!(out, ".align {}", bytes.trailing_zeros())
+            }
+            Directive::Align(bytes) => _ = write!(out, ".align {bytes}"),
+            Directive::Bytes(bytes) => self.bytes(bytes, out),
+            Directive::Value { size, value } => {
+                out.push_str(match *size {
+                    1 => ".byte ",
+                    size if size == self.dialect.word => ".word ",
+                    2 => ".half ",
+                    _ => ".long ",
+                });
+                self.number(value, None, unit, out);
+            }
+            Directive::Space { count, fill: 0 } => _ = write!(out, ".space {count}"),
+            Directive::Space { count, fill } => _ = write!(out, ".space {count}, {fill}"),
+        }
+    }
+
+    /// Text is written as a string only with the escapes that every assembler reads.
+    fn bytes(&self, bytes: &[u8], out: &mut String) {
+        let is_plain = |byte: &u8| matches!(byte, b' '..=b'~' | b'\n' | b'\t') && *byte != b'\\';
+        match bytes {
+            [text @ .., 0] if text.iter().all(is_plain) => {
+                let directive: &str = if self.dialect.elf_directives { ".asciz" } else { ".asciiz" };
+                let _ =
+                    write!(out, "{directive} \"{}\"", text.escape_ascii().to_string().replace("\\'", "'"));
+            }
+            _ => {
+                let row = |row: &[u8]| row.iter().map(u8::to_string).collect::<Vec<String>>().join(", ");
+                let _ = write!(
+                    out,
+                    ".byte {}",
+                    bytes.chunks(16).map(row).collect::<Vec<String>>().join("\n\t.byte ")
+                );
+            }
+        }
+    }
+
+    fn write_inst(&self, inst: &Inst, unit: &str, out: &mut String) {
+        let alias: Option<Inst> =
+            self.aliases[usize::from(inst.form.0)].iter().find_map(|&alias| as_alias(self.isa, alias, inst));
+        let inst: &Inst = alias.as_ref().unwrap_or(inst);
+        self.form(self.isa.form(inst.form), &inst.args, unit, out);
+    }
+
+    fn form(&self, form: &Form, args: &[Arg], unit: &str, out: &mut String) {
+        let Some(Syntax { mnemonic, pieces, .. }) = form.syntax(self.index) else {
+            return out.extend(["<", form.name, ">"]);
+        };
+        out.push_str(mnemonic);
+        if !mnemonic.is_empty() && !pieces.is_empty() {
+            out.push(' ');
+        }
+        for piece in *pieces {
+            let param: u8 = match *piece {
+                Piece::Param(param) => param,
+                Piece::Text(text) => {
+                    out.push_str(text);
+                    continue;
+                }
+            };
+            let at: usize = (0..param).fold(0, |at, _| at + args[at].width(self.isa));
+            match (args[at], form.params[usize::from(param)].kind) {
+                (Arg::Reg(reg), _) => self.register(reg, out),
+                (Arg::Case(case), _) => self.form(self.isa.form(case), &args[at + 1..], unit, out),
+                (arg, Kind::Number(number)) => self.number(&arg, Some(self.isa.number(number)), unit, out),
+                (arg, _) => self.number(&arg, None, unit, out),
+            }
+        }
+    }
+
+    fn number(&self, arg: &Arg, number: Option<&Number>, unit: &str, out: &mut String) {
+        match (*arg, number) {
+            (Arg::Int(mask), Some(&Number { style: Style::Registers(class), .. })) if mask != 0 => {
+                self.register_list(mask, class, out)
+            }
+            (Arg::Int(value), Some(number)) if number.is_relative() => _ = write!(out, "{value:#x}"),
+            (Arg::Int(value), _) => _ = write!(out, "{value}"),
+            (Arg::Address(address @ Address { modifier: Some(modifier), .. }), _) => {
+                let _ = write!(out, "%{}(", self.isa.modifier(modifier).name);
+                self.number(&Arg::Address(Address { modifier: None, ..address }), None, unit, out);
+                out.push(')');
+            }
+            (Arg::Address(Address { base, addend, .. }), _) => {
+                self.base(base, unit, out);
+                if addend != 0 {
+                    let _ = write!(out, "+{addend}");
+                }
+            }
+            (Arg::Reg(_) | Arg::Case(_), _) => {}
+        }
+    }
+
+    /// Neighbours whose names differ only in their number become a range.
+    fn register_list(&self, mask: i32, class: u8, out: &mut String) {
+        let code = |reg: &Reg| -> u8 { self.isa.register(*reg).code };
+        let stem = |reg: &Reg| -> &str {
+            self.isa.register(*reg).name.trim_end_matches(|c: char| c.is_ascii_digit())
+        };
+        let regs: Vec<Reg> =
+            self.isa.class(class).members.iter().filter(|reg| mask >> (code(reg) & 31) & 1 != 0).collect();
+        for (index, run) in regs.chunk_by(|a, b| code(a) + 1 == code(b) && stem(a) == stem(b)).enumerate() {
+            out.push_str(if index > 0 { "/" } else { "" });
+            self.register(run[0], out);
+            if let [_, .., last] = run {
+                out.push('-');
+                self.register(*last, out);
+            }
+        }
+    }
+
+    fn base(&self, base: Base, unit: &str, out: &mut String) {
+        let _ = match base {
+            Base::Symbol(name) if self.renamed.contains(&name) => write!(out, "{name}.0"),
+            Base::Symbol(name) => out.write_str(name.as_str()),
+            Base::Label(label) => write!(out, "{}{unit}.b{label}", self.dialect.label_prefix),
+            Base::Slot(_) | Base::Expression(_) => write!(out, "<{base:?}>"),
+        };
+    }
+}

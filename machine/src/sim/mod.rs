@@ -1,0 +1,10 @@
+//! The simulator. This core fetches, decodes and counts; what an instruction does is compiled from
+//! its `does` clause, and works on a [`Cpu`].
+
+mod cpu;
+mod memory;
+mod run;
+
+pub use cpu::{Cpu, Decoded, Execute, Host, Location, Stop};
+pub use memory::Memory;
+pub use run::{Options, Simulator};

@@ -1,0 +1,4 @@
+//! A nanopass compiler with a declarative back end.
+
+#[doc(hidden)]
+pub mod targets;
