@@ -128,6 +128,9 @@ fn long_chains_compile() {
     pool.install(|| {
         check(&format!("int main() {{ int x = 1; return x{}; }}", " + x".repeat(9000)), 9001);
         check(&format!("int main() {{ int x = 1; return x{}; }}", " && x".repeat(3000)), 1);
+        let labels: String = (0..20_000).map(|n| format!("l{n}: x++; ")).collect();
+        let jumps: String = (0..20_000).map(|n| format!("if (x == {n} + 1) goto l{n}; ")).collect();
+        check(&format!("int main() {{ int x = 0; {labels} {jumps} return x; }}"), 20_001);
         let arms: String = (0..3000).map(|n| format!("if (x == {n}) y = {n} + 1; else ")).collect();
         check(&format!("int main() {{ int x = 2999, y; {arms}; return y; }}"), 3000);
     });

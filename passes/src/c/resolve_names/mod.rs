@@ -17,6 +17,9 @@ use crate::languages::ast;
 use crate::languages::resolved::{Decl, Expr, Item, Param, Record, Start, Stmt, Term, Translate, TypeExpr};
 use crate::{Cx, Pass};
 
+/// Among more names than this, none is suggested for a misspelt one.
+const MAX_CANDIDATES: usize = 1000;
+
 pub fn pass() -> Pass {
     Pass::whole("resolve-names", "Binds each name to its declaration", run).checks()
 }
@@ -131,7 +134,7 @@ impl<'a> Resolver<'a> {
         let error: Diagnostic = Diagnostic::new(span, format!("`{name}` is not declared"));
         if let Some(later) = self.scopes.find_later(Key::Ordinary(name)) {
             error.related(later.span, "this declaration comes too late")
-        } else if std::mem::replace(&mut self.has_suggested, true) {
+        } else if std::mem::replace(&mut self.has_suggested, true) || self.scopes.size() > MAX_CANDIDATES {
             error
         } else {
             error.suggest(name.as_str(), self.scopes.ordinary_names())

@@ -91,6 +91,10 @@ impl<'a> Scopes<'a> {
         self.file.get(&key)
     }
 
+    pub fn size(&self) -> usize {
+        self.visible.len() + self.file.len()
+    }
+
     pub fn ordinary_names(&self) -> impl Iterator<Item = &'static str> {
         self.visible.keys().chain(self.file.keys()).filter_map(|key| match key {
             Key::Ordinary(name) => Some(name.as_str()),

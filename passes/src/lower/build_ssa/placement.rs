@@ -1,8 +1,15 @@
 //! Which blocks take a parameter for which variable.
 //!
-//! Two values of a variable first meet in the dominance frontier of a block that assigns it. A
-//! parameter goes there if the variable is live, and counts as an assignment in turn. The work for
-//! a variable is bounded by the blocks in which it is live.
+//! An assignment's value meets others where it leaves the blocks that its own block strictly
+//! dominates. If the variable is live there, that block takes a parameter, which counts as an
+//! assignment in turn.
+//!
+//! As in Sreedhar and Gao's algorithm, no dominance frontier is built, for those can be quadratic.
+//! Assignments are followed forwards, each before those that dominate it. An edge that leaves the
+//! outer region leaves the inner too, so no block needs a second visit, and the work for a variable
+//! is bounded by the blocks in which it is live.
+
+use std::collections::BinaryHeap;
 
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
@@ -31,11 +38,11 @@ pub struct Variables {
 }
 
 impl Variables {
-    pub fn new<'a>(params: &[Name], blocks: impl Iterator<Item = &'a BlockForm>) -> Variables {
+    pub fn new(params: &[Name], blocks: &[BlockForm]) -> Variables {
         let mut variables: Variables = Variables::default();
         variables.params =
             params.iter().map(|&name| variables.write(Variable::Local(name), Block::ENTRY)).collect();
-        for (index, BlockForm::Block { body, exit, .. }) in blocks.enumerate() {
+        for (index, BlockForm::Block { body, exit, .. }) in blocks.iter().enumerate() {
             let block: Block = Block::new(index);
             body.iter().for_each(|inst| variables.inst(&inst.form, block));
             if let ExitForm::Branch { test: atom, .. }
@@ -62,45 +69,30 @@ impl Variables {
 
     /// For each block the variables that it takes. Those of the entry are the function's.
     pub fn parameters(&self, graph: &Graph<Block>, dominators: &Dominators<Block>) -> Lists<Block, Var> {
-        let frontiers: Lists<Block, Block> = frontiers(graph, dominators);
         let writes: Lists<Var, Block> = Lists::from_pairs(self.count(), self.writes.iter().copied());
         let reads: Lists<Var, Block> = Lists::from_pairs(self.count(), self.reads.iter().copied());
-        let mut params: Vec<(Block, Var)> = self.params.iter().map(|&var| (Block::ENTRY, var)).collect();
-        // A block is in one of these sets if it holds the current variable, so they need no clearing.
-        let [mut writing, mut live, mut taking]: [Vec<Option<Var>>; 3] =
-            [(); 3].map(|()| vec![None; graph.block_count()]);
-        let mut work: Vec<Block> = Vec::new();
+        let mut search: Search<'_> = Search {
+            graph,
+            dominators,
+            marks: vec![Marks::default(); graph.block_count()],
+            work: Vec::new(),
+            roots: BinaryHeap::new(),
+            params: self.params.iter().map(|&var| (Block::ENTRY, var)).collect(),
+        };
         for var in self.all.keys() {
-            let add = |set: &mut [Option<Var>], block: Block| set[block.index()].replace(var) != Some(var);
-            let all_see = |only: Block| {
-                reads[var].iter().all(|&block| block != only && dominators.dominates(only, block))
+            let seen_from =
+                |only: Block| reads[var].iter().all(|&read| strictly_dominates(dominators, only, read));
+            let has_one_value: bool = match writes[var] {
+                [] => true,
+                [only] => seen_from(only),
+                _ => reads[var].is_empty(),
             };
-            if reads[var].is_empty()
-                || writes[var].is_empty()
-                || matches!(writes[var], [only] if all_see(only))
-            {
-                continue;
-            }
-            writes[var].iter().for_each(|block| writing[block.index()] = Some(var));
-            work.extend(&reads[var]);
-            while let Some(block) = work.pop() {
-                if add(&mut live, block) {
-                    work.extend(
-                        graph.predecessors(block).iter().filter(|from| writing[from.index()] != Some(var)),
-                    );
-                }
-            }
-            work.extend(&writes[var]);
-            while let Some(block) = work.pop() {
-                for &meeting in &frontiers[block] {
-                    if live[meeting.index()] == Some(var) && add(&mut taking, meeting) {
-                        params.push((meeting, var));
-                        work.push(meeting);
-                    }
-                }
+            if !has_one_value {
+                search.find_live(var, &writes[var], &reads[var]);
+                search.find_meetings(var, &writes[var]);
             }
         }
-        Lists::from_pairs(graph.block_count(), params.into_iter())
+        Lists::from_pairs(graph.block_count(), search.params.into_iter())
     }
 
     fn inst(&mut self, inst: &InstForm, block: Block) {
@@ -140,20 +132,66 @@ impl Variables {
     }
 }
 
-/// For each block, the blocks that it does not strictly dominate, although it dominates one of
-/// their predecessors.
-fn frontiers(graph: &Graph<Block>, dominators: &Dominators<Block>) -> Lists<Block, Block> {
-    let mut pairs: Vec<(Block, Block)> = Vec::new();
-    let mut latest: Vec<Option<Block>> = vec![None; graph.block_count()];
-    for &meeting in graph.order() {
-        for &from in graph.predecessors(meeting) {
-            let climb = std::iter::successors(Some(from), |&block| dominators.parent(block));
-            let new = |block: &Block| {
-                Some(*block) != dominators.parent(meeting)
-                    && latest[block.index()].replace(meeting) != Some(meeting)
-            };
-            pairs.extend(climb.take_while(new).map(|block| (block, meeting)));
+struct Search<'a> {
+    graph: &'a Graph<Block>,
+    dominators: &'a Dominators<Block>,
+    marks: Vec<Marks>,
+    work: Vec<Block>,
+    /// The blocks that assign the variable, by their rank in reverse postorder.
+    roots: BinaryHeap<(u32, Block)>,
+    params: Vec<(Block, Var)>,
+}
+
+/// What is known of a block. A mark counts if it holds the current variable, so none is ever cleared.
+#[derive(Clone, Copy, Default)]
+struct Marks {
+    writes: Option<Var>,
+    live: Option<Var>,
+    visited: Option<Var>,
+    takes: Option<Var>,
+}
+
+impl Search<'_> {
+    /// Marks the blocks at whose start the variable's value may still be read.
+    fn find_live(&mut self, var: Var, writes: &[Block], reads: &[Block]) {
+        writes.iter().for_each(|block| self.marks[block.index()].writes = Some(var));
+        self.work.extend(reads);
+        while let Some(block) = self.work.pop() {
+            if mark(&mut self.marks[block.index()].live, var) {
+                let passes_it_on = |from: &&Block| self.marks[from.index()].writes != Some(var);
+                self.work.extend(self.graph.predecessors(block).iter().filter(passes_it_on));
+            }
         }
     }
-    Lists::from_pairs(graph.block_count(), pairs.into_iter())
+
+    fn find_meetings(&mut self, var: Var, writes: &[Block]) {
+        self.roots.extend(writes.iter().map(|&block| (self.graph.rank(block), block)));
+        while let Some((_, root)) = self.roots.pop() {
+            self.work.push(root);
+            while let Some(block) = self.work.pop() {
+                for &next in self.graph.successors(block) {
+                    let marks: &mut Marks = &mut self.marks[next.index()];
+                    if marks.live != Some(var) {
+                        continue;
+                    }
+                    if strictly_dominates(self.dominators, root, next) {
+                        self.work.extend(mark(&mut marks.visited, var).then_some(next));
+                    } else if mark(&mut marks.takes, var) {
+                        self.params.push((next, var));
+                        self.roots
+                            .extend(mark(&mut marks.writes, var).then(|| (self.graph.rank(next), next)));
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Tells whether the mark is new.
+fn mark(mark: &mut Option<Var>, var: Var) -> bool {
+    mark.replace(var) != Some(var)
+}
+
+fn strictly_dominates(dominators: &Dominators<Block>, above: Block, below: Block) -> bool {
+    above != below && dominators.dominates(above, below)
 }
