@@ -52,7 +52,7 @@ fn bad_tokens_are_named() {
     check("int x = 'ab';", &["1:9 a character constant holds"]);
     check("int x = '\\q';", &["1:9 unknown escape"]);
     check("int x = '\\400';", &["1:9 this escape does not fit"]);
-    check("int\u{a0}longer;", &[]);
+    check("int\u{a0}\\\nlonger;", &[]);
 }
 
 #[test]
@@ -66,6 +66,7 @@ fn the_rest_of_c_is_refused_by_name() {
     check("int f(int a, ...);", &["1:14 a variable argument list"]);
     check("union u x;", &["1:1 `union`"]);
     check("struct s { int a : 1; }", &["1:18 a bit-field"]);
+    check("struct s { struct { int a; }; }", &["1:29 a field without a name"]);
     check("int *p = (int[]){1}", &["1:17 a compound literal"]);
 }
 

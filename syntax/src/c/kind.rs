@@ -26,6 +26,7 @@ kinds! {
         ShiftLeftEqual = "<<=", ShiftRightEqual = ">>=",
         ;
         #[regex(r"[ \t\n\r\x0b\x0c\u{a0}\u{2000}-\u{200b}\u{202f}\u{3000}\u{feff}]+")]
+        #[token("\\\n")]
         Whitespace,
         #[regex(r"//[^\n]*", allow_greedy = true)]
         #[token("/*", block_comment)]

@@ -41,7 +41,10 @@ pub(super) fn at_type(p: &Parser<'_>) -> bool {
 pub(super) fn declaration(p: &mut Parser<'_>, place: Place) -> Parsed {
     let mark: Mark = p.mark();
     let found: Found = specifiers(p, place)?;
-    let mut more: bool = !(found.is_struct && place != Place::Struct && p.at(Semicolon));
+    let mut more: bool = !(found.is_struct && p.at(Semicolon));
+    if !more && place == Place::Struct {
+        return p.fail(refusal("a field without a name"));
+    }
     let mut first: bool = true;
     while more {
         let start: Mark = p.mark();
