@@ -86,6 +86,7 @@ pub fn optimiser() -> Vec<Pass> {
         optimise::replace_counters::pass(),
         optimise::unroll::full_pass(),
         optimise::unroll::pass(),
+        optimise::duplicate_latches::pass(),
         optimise::sink::pass(),
         optimise::delay_steps::pass(),
     ]

@@ -8,12 +8,13 @@
 //! The counter is known to start short of the bound, and to get past it without wrapping round.
 //! So the old test first fails at the first value beyond the bound, and that is the new bound.
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use terrace_base::BinaryOp::{self, Add, And, Ge, GeU, Gt, GtU, Le, LeU, Lt, LtU, Sub};
 
 use super::analysis::{Conditions, Cycle, ExitTest, Nest, Range, Term, with_conditions};
 use crate::Pass;
-use crate::ssa::{Block, Function, Operand};
+use crate::ssa::{Block, Function, Operand, Value};
 
 pub fn pass() -> Pass {
     super::local("count-loops", "Makes loops end on equality", run)
@@ -33,6 +34,7 @@ fn run(function: &mut Function) {
             counted.extend(reach(function, &nest, known, cycle, &test).map(|reach| (cycle, test, reach)));
         }
     });
+    let mut last_values: SecondaryMap<Value, Option<(Block, Operand)>> = SecondaryMap::new();
     for (cycle, test, reach) in counted {
         let Some(last) = last_value(function, &mut nest, cycle, &test, reach) else { continue };
         nest.set_exit_test(function, &test, test.tested, last);
@@ -43,6 +45,18 @@ fn run(function: &mut Function) {
             .iter_mut()
             .filter(|arg| **arg == test.tested)
             .for_each(|arg| *arg = last);
+        let after: Block = function.edge(test.exit).to;
+        if let (Operand::Value(tested), [_]) = (test.tested, nest.graph.predecessors(after)) {
+            last_values[tested] = Some((after, last));
+        }
+    }
+    for block in function.blocks.keys().filter(|_| !last_values.is_empty()) {
+        function.map_operands(block, |operand| {
+            match operand.as_value().and_then(|value| last_values[value]) {
+                Some((after, last)) if nest.dominators.dominates(after, block) => last,
+                _ => operand,
+            }
+        });
     }
 }
 

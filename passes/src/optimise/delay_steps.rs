@@ -23,6 +23,7 @@ pub fn pass() -> Pass {
 struct Step {
     next: Value,
     by: i32,
+    latch: Block,
     /// Where `next` is, once the walk has passed it.
     done_in: Option<Block>,
 }
@@ -37,7 +38,7 @@ fn run(function: &mut Function) {
                     (arg, function.binary(arg))
                     && base == param.into()
                 {
-                    steps[param] = Some(Step { next, by, done_in: None });
+                    steps[param] = Some(Step { next, by, latch: from, done_in: None });
                 }
             }
         }
@@ -46,10 +47,49 @@ fn run(function: &mut Function) {
         return;
     }
     let dominators: Dominators<Block> = Dominators::new(&graph);
+    move_to_latches(function, &dominators, &steps);
     for &block in graph.order() {
         let mut walk: Walk<'_> =
             Walk { function, dominators: &dominators, steps: &mut steps, block, waiting: Vec::new() };
         walk.run();
+    }
+}
+
+/// Moves a step that only serves as an address before its latch, and leaves a copy for that.
+fn move_to_latches(
+    function: &mut Function,
+    dominators: &Dominators<Block>,
+    steps: &SecondaryMap<Value, Option<Step>>,
+) {
+    let mut latches: SecondaryMap<Value, Option<Block>> = SecondaryMap::new();
+    steps.values().flatten().for_each(|step| latches[step.next] = Some(step.latch));
+    for (block, data) in &function.blocks {
+        let ops = data.insts.iter().map(|&value| &function.values[value].op);
+        let operands = ops
+            .flat_map(|op| &op.operands()[op.address().iter().len()..])
+            .copied()
+            .chain(data.exit.operands());
+        for value in operands.filter_map(Operand::as_value) {
+            if latches[value].is_some_and(|latch| !dominators.dominates(latch, block)) {
+                latches[value] = None;
+            }
+        }
+    }
+    let mut copies: SecondaryMap<Value, Option<(Value, Block)>> = SecondaryMap::new();
+    for &block in dominators.preorder() {
+        for index in 0..function.blocks[block].insts.len() {
+            let value: Value = function.blocks[block].insts[index];
+            if let Some(latch) = latches[value].filter(|&latch| !dominators.dominates(latch, block)) {
+                let copy: Value = function.values.push(function.values[value].clone());
+                copies[value] = Some((copy, latch));
+                function.blocks[block].insts[index] = copy;
+                function.blocks[latch].insts.insert(0, value);
+            }
+        }
+        function.map_operands(block, |operand| match operand.as_value().and_then(|value| copies[value]) {
+            Some((copy, latch)) if !dominators.dominates(latch, block) => copy.into(),
+            _ => operand,
+        });
     }
 }
 

@@ -7,17 +7,18 @@
 //!
 //! The search goes backwards along all paths, round loops too, and each path must reach an access
 //! to the place before anything that may write it. Where paths bring different values, a parameter
-//! merges them. A path that brings none may get a load of its own, if that runs less often and
-//! cannot add a fault.
+//! merges them, and an address that is a parameter becomes what the path passes for it. A path that
+//! brings no value may get a load of its own, if that runs less often and cannot add a fault.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use terrace_base::Width;
 
-use super::analysis::{Access, Accesses, Aliases, Place};
+use super::analysis::{Access, Accesses, Aliases, Cell, Place};
 use super::split_slots::replace_load;
 use crate::Pass;
 use crate::graph::{Dominators, Lists, Loops};
-use crate::ssa::{Block, EdgeId, Exit, Function, Op, Operand, Substitution, Value};
+use crate::ssa::{Block, Edge, EdgeId, Exit, Function, Op, Operand, Substitution, Value};
 
 pub fn pass() -> Pass {
     super::on_memory("forward-loads", "Replaces loads by values that are known", |function, aliases, _| {
@@ -33,9 +34,13 @@ fn run(function: &mut Function, aliases: &Aliases<'_>) {
     if accesses.is_empty() {
         return;
     }
-    let incoming: Lists<Block, EdgeId> = function.incoming(aliases.graph());
-    let loops: Loops<Block> = Loops::new(aliases.graph(), &Dominators::new(aliases.graph()));
+    let mut map: Map = Map {
+        incoming: function.incoming(aliases.graph()),
+        loops: Loops::new(aliases.graph(), &Dominators::new(aliases.graph())),
+        merged: FxHashMap::default(),
+    };
     let mut substitution: Substitution = Substitution::default();
+    let mut merges: Vec<Merge> = Vec::new();
     for &block in aliases.graph().order() {
         let mut follows_call: bool = false;
         for (index, &(load, access)) in accesses.of(block).iter().enumerate() {
@@ -43,26 +48,33 @@ fn run(function: &mut Function, aliases: &Aliases<'_>) {
             let (Access::Load(place), &Op::Load(width, _)) = (access, &function.values[load].op) else {
                 continue;
             };
+            merges.clear();
             let mut search: Search<'_> = Search {
                 function,
+                aliases,
                 accesses: &accesses,
-                incoming: &incoming,
-                loops: &loops,
-                place,
+                map: &map,
                 home: block,
-                is_always_valid: aliases.is_always_valid(function, &place),
                 follows_call,
                 budget: BUDGET,
-                merges: SmallVec::new(),
+                merges: &mut merges,
             };
-            if let Some(source) = search.before(block, index) {
-                let merges: Merges = search.merges;
-                let known: Operand = materialise(function, &incoming, (load, width, place), source, &merges);
+            if let Some(source) = search.before(block, index, &place) {
+                let known: Operand = only_value(load, source, &merges)
+                    .unwrap_or_else(|| map.materialise(function, load, width, &merges));
                 replace_load(function, &mut substitution, load, width, known);
             }
         }
     }
     substitution.apply(function);
+}
+
+/// What all searches in a function share.
+struct Map {
+    incoming: Lists<Block, EdgeId>,
+    loops: Loops<Block>,
+    /// The parameters made so far, by block and by the cell whose contents they are.
+    merged: FxHashMap<(Block, Cell), Value>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -71,113 +83,136 @@ enum Source {
     /// An index into the merges.
     Merge(usize),
     /// A new load at the end of the block that the edge leaves.
-    Load,
+    Load(Place),
 }
 
-/// Blocks where paths meet, with a source for each incoming edge.
-type Merges = SmallVec<[(Block, SmallVec<[Source; 2]>); 4]>;
+/// A block where paths meet, with a source for each incoming edge.
+struct Merge {
+    block: Block,
+    cell: Cell,
+    sources: SmallVec<[Source; 2]>,
+}
 
 struct Search<'a> {
     function: &'a Function,
+    aliases: &'a Aliases<'a>,
     accesses: &'a Accesses,
-    incoming: &'a Lists<Block, EdgeId>,
-    loops: &'a Loops<Block>,
-    place: Place,
+    map: &'a Map,
     home: Block,
-    is_always_valid: bool,
     follows_call: bool,
     budget: u32,
-    merges: Merges,
+    merges: &'a mut Vec<Merge>,
 }
 
 impl Search<'_> {
     /// What the place holds before the access with this index.
-    fn before(&mut self, block: Block, index: usize) -> Option<Source> {
+    fn before(&mut self, block: Block, index: usize, place: &Place) -> Option<Source> {
         for (value, access) in self.accesses.of(block)[..index].iter().rev() {
             self.budget = self.budget.checked_sub(1)?;
             match access {
-                Access::Load(place) if *place == self.place => return Some(Source::Known((*value).into())),
-                Access::Store(place) if *place == self.place => {
+                Access::Load(loaded) if loaded.cell() == place.cell() => {
+                    return Some(Source::Known((*value).into()));
+                }
+                Access::Store(stored) if stored.cell() == place.cell() => {
                     return Some(Source::Known(self.function.values[*value].op.operands()[1]));
                 }
-                _ if access.may_write(&self.place) => return None,
+                _ if access.may_write(place) => return None,
                 _ => {}
             }
         }
         self.budget = self.budget.checked_sub(1)?;
-        match self.incoming[block] {
-            _ if self.accesses.defines(block, &self.place) => None,
+        match self.map.incoming[block] {
             [] => None,
-            [only] => self.at_end(only.from),
-            _ => self.merge(block),
+            [only] => self.at_end(only.from, &self.across(only, place)?),
+            _ => self.merge(block, place),
         }
     }
 
-    fn at_end(&mut self, block: Block) -> Option<Source> {
-        self.before(block, self.accesses.of(block).len())
+    fn at_end(&mut self, block: Block, place: &Place) -> Option<Source> {
+        self.before(block, self.accesses.of(block).len(), place)
     }
 
-    fn merge(&mut self, block: Block) -> Option<Source> {
-        if let Some(index) = self.merges.iter().position(|(merge, _)| *merge == block) {
-            return Some(Source::Merge(index));
+    /// The same place, as it is called before the edge.
+    fn across(&self, id: EdgeId, place: &Place) -> Option<Place> {
+        let edge: &Edge = self.function.edge(id);
+        if !self.accesses.defines(edge.to, place) {
+            return Some(*place);
+        }
+        let index: usize =
+            self.function.blocks[edge.to].params.iter().position(|&param| place.base == param.into())?;
+        let (base, offset): (Operand, i32) = self.function.split_offset(edge.args[index]);
+        Some(Place { base, offset: offset.wrapping_add(place.offset), ..*place })
+    }
+
+    fn merge(&mut self, block: Block, place: &Place) -> Option<Source> {
+        if let Some(&param) = self.map.merged.get(&(block, place.cell())) {
+            return Some(Source::Known(param.into()));
+        }
+        if let Some(index) = self.merges.iter().position(|merge| merge.block == block) {
+            return (self.merges[index].cell == place.cell()).then_some(Source::Merge(index));
         }
         let index: usize = self.merges.len();
-        self.merges.push((block, SmallVec::new()));
-        for &edge in &self.incoming[block] {
-            let found: usize = self.merges.len();
-            let source: Source = self.at_end(edge.from).or_else(|| {
+        self.merges.push(Merge { block, cell: place.cell(), sources: SmallVec::new() });
+        let mut has_load: bool = false;
+        for &edge in &self.map.incoming[block] {
+            let (found, place): (usize, Place) = (self.merges.len(), self.across(edge, place)?);
+            let source: Source = self.at_end(edge.from, &place).or_else(|| {
                 self.merges.truncate(found);
-                (!self.merges[index].1.contains(&Source::Load) && self.may_load_on(edge, block))
-                    .then_some(Source::Load)
+                (!std::mem::replace(&mut has_load, true) && self.may_load_on(edge, block, &place))
+                    .then_some(Source::Load(place))
             })?;
-            self.merges[index].1.push(source);
+            self.merges[index].sources.push(source);
         }
         Some(Source::Merge(index))
     }
 
-    fn may_load_on(&self, edge: EdgeId, to: Block) -> bool {
+    fn may_load_on(&self, edge: EdgeId, to: Block, place: &Place) -> bool {
+        let loops: &Loops<Block> = &self.map.loops;
         let comes_anyway: bool = to == self.home
             && !self.follows_call
             && matches!(self.function.blocks[edge.from].exit, Exit::Jump(_));
-        match self.loops.around(to).filter(|&around| self.loops.header(around) == to) {
+        match loops.around(to).filter(|&around| loops.header(around) == to) {
             Some(headed) => {
-                let enters: bool =
-                    !self.loops.contains(headed, edge.from) && self.loops.contains(headed, self.home);
-                enters && (comes_anyway || self.is_always_valid)
+                let enters: bool = !loops.contains(headed, edge.from) && loops.contains(headed, self.home);
+                enters && (comes_anyway || self.aliases.is_always_valid(self.function, place))
             }
             None => comes_anyway,
         }
     }
 }
 
-fn materialise(
-    function: &mut Function,
-    incoming: &Lists<Block, EdgeId>,
-    (load, width, place): (Value, Width, Place),
-    result: Source,
-    merges: &Merges,
-) -> Operand {
-    let sources = merges.iter().flat_map(|(_, sources)| sources).chain([&result]);
+/// The value, if all paths bring the same one, or what the load itself got the last time.
+fn only_value(load: Value, result: Source, merges: &[Merge]) -> Option<Operand> {
+    let sources = merges.iter().flat_map(|merge| &merge.sources).chain([&result]);
     let mut leaves = sources
         .filter(|&&source| !matches!(source, Source::Merge(_)) && source != Source::Known(load.into()));
-    if let Some(&first @ Source::Known(only)) = leaves.next()
-        && leaves.all(|&source| source == first)
-    {
-        return only;
-    }
-    let params: Vec<Value> = merges.iter().map(|&(block, _)| function.add_param(block)).collect();
-    let operand = |function: &mut Function, source: Source, from: Block| -> Operand {
-        match source {
-            Source::Known(known) => known,
-            Source::Merge(index) => params[index].into(),
-            Source::Load => place.append_load(function, from, width, function.values[load].span).into(),
+    let &first @ Source::Known(only) = leaves.next()? else { return None };
+    leaves.all(|&source| source == first).then_some(only)
+}
+
+impl Map {
+    /// Gives each merge a parameter. The first is the one that the load reaches.
+    fn materialise(
+        &mut self,
+        function: &mut Function,
+        load: Value,
+        width: Width,
+        merges: &[Merge],
+    ) -> Operand {
+        let params: Vec<Value> = merges.iter().map(|merge| function.add_param(merge.block)).collect();
+        for (merge, &param) in merges.iter().zip(&params) {
+            self.merged.insert((merge.block, merge.cell), param);
+            for (&edge, source) in self.incoming[merge.block].iter().zip(&merge.sources) {
+                let arg: Operand = match source {
+                    Source::Known(known) => *known,
+                    Source::Merge(index) => params[*index].into(),
+                    Source::Load(place) => {
+                        place.append_load(function, edge.from, width, function.values[load].span).into()
+                    }
+                };
+                function.edge_mut(edge).args.push(arg);
+            }
         }
-    };
-    for (block, sources) in merges {
-        for (&edge, &source) in incoming[*block].iter().zip(sources) {
-            let arg: Operand = operand(function, source, edge.from);
-            function.edge_mut(edge).args.push(arg);
-        }
+        params[0].into()
     }
-    operand(function, result, Block::ENTRY)
 }

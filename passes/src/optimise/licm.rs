@@ -34,7 +34,10 @@ fn run(function: &mut Function, aliases: &Aliases<'_>) {
                     .operands()
                     .iter()
                     .all(|&operand| nest.is_invariant(cycle, operand));
-                if is_invariant && may_move(function, aliases, &traffic, value) {
+                // A branch compares for nothing, or nearly so.
+                let is_test: bool = function.blocks[block].exit.operand() == Some(value.into())
+                    && function.binary(value.into()).is_some_and(|(op, ..)| op.is_comparison());
+                if is_invariant && !is_test && may_move(function, aliases, &traffic, value) {
                     hoist(function, &mut nest, cycle.entry.from, value);
                 } else {
                     regroup(function, &mut nest, cycle, &uses, value);

@@ -16,6 +16,7 @@ pub mod dead_functions;
 pub mod dead_stores;
 pub mod delay_steps;
 pub mod divide_by_constant;
+pub mod duplicate_latches;
 pub mod fold;
 pub mod forward_loads;
 pub mod gvn;

@@ -22,6 +22,9 @@ pub fn pass() -> Pass {
 
 const MAX_EXITS: usize = 8;
 
+/// A cell, and the slot that stands in for it.
+type Promoted = (Place, Operand);
+
 fn run(function: &mut Function, aliases: &Aliases<'_>, costs: &Costs) {
     let Some(nest) = Nest::new(function) else { return };
     let first_new: usize = function.slots.len();
@@ -29,7 +32,7 @@ fn run(function: &mut Function, aliases: &Aliases<'_>, costs: &Costs) {
         matches!(operand, Operand::Slot(slot) if slot.as_u32() as usize >= first_new)
     };
     // Edges are split last, or an inner loop would take the new blocks for its outside.
-    let mut write_backs: Vec<(Vec<EdgeId>, Vec<(Place, Operand)>)> = Vec::new();
+    let mut write_backs: Vec<(Vec<EdgeId>, Vec<Promoted>)> = Vec::new();
     for cycle in nest.cycles().into_iter().rev() {
         let exits: Vec<EdgeId> = nest.exits(function, cycle);
         if exits.len() > if costs.for_size { 1 } else { MAX_EXITS } {

@@ -5,9 +5,11 @@
 //! jump b1(0);        b1(%i):         ... jump b1(%i + 1)
 //! ```
 //!
-//! An operand that arrives on every edge dominates the block, and a parameter that is passed back
-//! to itself does not change. Two parameters that start equal and move alike stay equal.
+//! It first assumes that back edges change nothing, and corrects that round by round (Simpson's
+//! value numbering). Once a round confirms the last, the equalities hold at the start of every loop
+//! and are kept by every trip.
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -19,53 +21,88 @@ pub fn pass() -> Pass {
     super::local("prune-params", "Removes redundant parameters of blocks", run)
 }
 
-/// One removal can allow another further up, once for each level of loops.
-const MAX_ROUNDS: usize = 4;
-
-/// What each edge passes: a base, which is missing if it is the parameter itself, and an offset.
-type Arguments = SmallVec<[(Option<Operand>, i32); 2]>;
+/// Each level of loops takes a round. After these, back edges are taken as they are.
+const MAX_ROUNDS: usize = 8;
 
 fn run(function: &mut Function) {
     if function.blocks.values().skip(1).all(|data| data.params.is_empty()) {
         return;
     }
     let graph: Graph<Block> = function.graph();
-    let incoming: Lists<Block, EdgeId> = function.incoming(&graph);
+    let blocks: Vec<Block> = graph.order()[1..]
+        .iter()
+        .copied()
+        .filter(|&block| !function.blocks[block].params.is_empty())
+        .collect();
+    let mut numbering: Numbering<'_> = Numbering {
+        function,
+        incoming: function.incoming(&graph),
+        graph: &graph,
+        equal: SecondaryMap::new(),
+        seen: FxHashMap::default(),
+    };
+    numbering.round(&blocks, true);
+    let is_settled = |numbering: &mut Numbering<'_>| -> bool { !numbering.round(&blocks, false) };
+    if blocks.iter().any(|&block| graph.heads_cycle(block))
+        && !(0..MAX_ROUNDS).any(|_| is_settled(&mut numbering))
+    {
+        numbering.equal.clear();
+        numbering.round(&blocks, false);
+    }
     let mut substitution: Substitution = Substitution::default();
-    let mut seen: FxHashMap<Arguments, Value> = FxHashMap::default();
-    for _ in 0..MAX_ROUNDS {
+    numbering
+        .equal
+        .iter()
+        .filter_map(|(param, equal)| Some((param, (*equal)?)))
+        .for_each(|(param, equal)| substitution.replace(param, equal));
+    substitution.apply(function);
+}
+
+struct Numbering<'a> {
+    function: &'a Function,
+    graph: &'a Graph<Block>,
+    incoming: Lists<Block, EdgeId>,
+    /// What each parameter is thought to equal.
+    equal: SecondaryMap<Value, Option<Operand>>,
+    /// The parameters of one block, by the base and offset that each edge passes.
+    seen: FxHashMap<SmallVec<[(Operand, i32); 2]>, Value>,
+}
+
+impl Numbering<'_> {
+    /// Returns whether anything changed.
+    fn round(&mut self, blocks: &[Block], is_first: bool) -> bool {
         let mut changed: bool = false;
-        for &block in &graph.order()[1..] {
-            seen.clear();
-            let has_several: bool = function.blocks[block].params.len() > 1;
-            for (index, &param) in function.blocks[block].params.iter().enumerate() {
-                if substitution.resolve(param.into()) != param.into() {
-                    continue;
-                }
-                let args: SmallVec<[Operand; 2]> = incoming[block]
-                    .iter()
-                    .map(|&edge| substitution.resolve(function.edge(edge).args[index]))
-                    .collect();
-                let same: Operand = if args.iter().all(|&arg| arg == args[0] || arg == param.into()) {
-                    args[0]
-                } else if has_several {
-                    let describe = |&arg: &Operand| -> (Option<Operand>, i32) {
-                        let (base, offset): (Operand, i32) = function.split_offset(arg);
-                        (Some(substitution.resolve(base)).filter(|&base| base != param.into()), offset)
-                    };
-                    (*seen.entry(args.iter().map(describe).collect()).or_insert(param)).into()
-                } else {
-                    continue;
-                };
-                if same != param.into() {
-                    substitution.replace(param, same);
-                    changed = true;
-                }
+        let mut found: Vec<Option<Operand>> = Vec::new();
+        for &block in blocks {
+            let params: &[Value] = &self.function.blocks[block].params;
+            self.seen.clear();
+            found.extend((0..params.len()).map(|index| self.number(block, index, is_first)));
+            for (&param, equal) in params.iter().zip(found.drain(..)) {
+                changed |= std::mem::replace(&mut self.equal[param], equal) != equal;
             }
         }
-        if !changed {
-            break;
-        }
+        changed
     }
-    substitution.apply(function);
+
+    fn number(&mut self, block: Block, index: usize, is_first: bool) -> Option<Operand> {
+        let (function, params): (&Function, &[Value]) = (self.function, &self.function.blocks[block].params);
+        let edges = self.incoming[block]
+            .iter()
+            .filter(|edge| !is_first || self.graph.rank(edge.from) < self.graph.rank(block));
+        let args = edges.map(|&edge| function.edge(edge).args[index]);
+        let known = |operand: Operand| -> Operand {
+            operand.as_value().and_then(|value| self.equal[value]).unwrap_or(operand)
+        };
+        let first: Operand = known(args.clone().next()?);
+        if args.clone().all(|arg| arg == params[index].into() || known(arg) == first) {
+            return Some(first);
+        }
+        let terms = args.map(|arg| function.split_offset(arg)).map(|(base, offset)| (known(base), offset));
+        let twin: Value = if params.len() > 1 {
+            *self.seen.entry(terms.collect()).or_insert(params[index])
+        } else {
+            return None;
+        };
+        (twin != params[index]).then_some(twin.into())
+    }
 }

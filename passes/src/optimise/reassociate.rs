@@ -25,13 +25,15 @@ const MAX_DEPTH: u32 = 6;
 
 fn run(function: &mut Function) {
     let mut homes: SecondaryMap<Value, Block> = function.homes();
+    let addresses = function.insts().filter_map(|value| function.values[value].op.address());
+    let mut is_base: SecondaryMap<Value, bool> = SecondaryMap::new();
+    addresses
+        .filter_map(|address| function.split_offset(address).0.as_value())
+        .for_each(|base| is_base[base] = true);
     sweep(function, |sweep, value| {
-        if let Some(address) = sweep.function.values[value].op.address() {
-            let (base, offset): (Operand, i32) = sweep.function.split_offset(address);
-            let (base, more): (Operand, i32) = without_constant(sweep, base, MAX_DEPTH)?;
-            let address: Operand = sweep.binary(Add, base, offset.wrapping_add(more));
-            sweep.set_operand(value, 0, address);
-            return None;
+        if is_base[value] {
+            let (base, offset): (Operand, i32) = without_constant(sweep, value.into(), MAX_DEPTH)?;
+            return Some(sweep.binary(Add, base, offset));
         }
         // A term from another block may have been hoisted there on purpose.
         let result: Operand = sum(sweep, value, |term| homes[term] == homes[value])?;

@@ -96,7 +96,7 @@ fn worthwhile(function: &Function, nest: &Nest, cycle: Cycle, counters: &[Counte
         let is_chosen: bool = linear[&value].is_needed
             && own >= enough
             && counters.iter().all(|counter| counter.next != value.into());
-        work.insert(value, if is_chosen { 0 } else { own });
+        work.insert(value, if linear[&value].is_needed { 0 } else { own });
         is_chosen
     });
     order

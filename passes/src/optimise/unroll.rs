@@ -31,6 +31,8 @@ pub fn full_pass() -> Pass {
 const MAX_FULL: usize = 160;
 /// The most instructions in an unrolled body.
 const MAX_BODY: usize = 72;
+/// A loop with another exit often ends early, so only a small one gains enough.
+const MAX_SEARCH: usize = 8;
 
 fn fully(function: &mut Function, costs: &Costs) {
     for_counted_loops(function, costs, |unroller, size| {
@@ -45,6 +47,12 @@ fn partly(function: &mut Function, costs: &Costs) {
         let trips: Option<u32> = unroller.test.trips(unroller.function);
         // Finding the remainder costs a few instructions, which a short loop does not earn back.
         let most: u32 = trips.map_or(4, |trips| (trips / 2).min(8)).min((MAX_BODY / size) as u32);
+        if size > MAX_SEARCH
+            && trips.is_none()
+            && unroller.nest.exits(unroller.function, unroller.cycle).len() > 1
+        {
+            return None;
+        }
         let fits = |factor: &u32| -> bool { unroller.test.step.checked_mul(2 * *factor as i32).is_some() };
         let divisor: Option<u32> =
             (2..=most).rev().find(|&factor| trips.is_some_and(|trips| trips % factor == 0));

@@ -8,7 +8,7 @@
 //!
 //! A fact about an operand holds wherever the instruction runs, so the result does not change.
 
-use terrace_base::BinaryOp::{And, Div, DivU, Rem, RemU};
+use terrace_base::BinaryOp::{And, Div, DivU, Ne, Rem, RemU};
 use terrace_base::UnaryOp;
 
 use super::analysis::{Conditions, Range, with_conditions};
@@ -49,6 +49,7 @@ fn run(function: &mut Function) {
 fn unchanged(op: &Op, known: &Conditions) -> Option<Operand> {
     let (operand, fixed): (Operand, Range) = match *op {
         Op::Unary(UnaryOp::SignExtend8, a) => (a, Range::CHAR),
+        Op::Binary(Ne, [a, Operand::Int(0)]) => (a, Range::new(0, 1)),
         Op::Binary(And, [a, Operand::Int(mask @ 0..)]) => (a, Range::new(0, (1 << mask.trailing_ones()) - 1)),
         Op::Binary(Rem | RemU, [a, b]) if known.range(b).low > 0 => {
             (a, Range::new(0, known.range(b).low - 1))

@@ -25,6 +25,9 @@ pub struct Place {
     pub regions: Regions,
 }
 
+/// The base, offset and size of a place.
+pub type Cell = (Operand, i32, u32);
+
 #[derive(Clone, Copy, Default)]
 pub struct Effect {
     pub reads: Regions,
@@ -60,6 +63,10 @@ impl Access {
 }
 
 impl Place {
+    pub fn cell(&self) -> Cell {
+        (self.base, self.offset, self.size)
+    }
+
     pub fn append_address(&self, function: &mut Function, block: Block, span: Span) -> Operand {
         match self.offset {
             0 => self.base,

@@ -17,7 +17,7 @@ pub use aliases::{Aliases, map_with_aliases};
 pub use calls::{CallGraph, ItemId};
 pub use conditions::{Conditions, Term, with_conditions};
 pub use counters::{Counter, ExitTest};
-pub use memory::{Access, Effect, Place, Regions};
+pub use memory::{Access, Cell, Effect, Place, Regions};
 pub use nest::{Cycle, Nest};
 pub use pointers::Object;
 pub use range::Range;

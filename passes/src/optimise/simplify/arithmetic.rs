@@ -28,6 +28,7 @@ pub fn simplified(sweep: &mut Sweep<'_>, op: BinaryOp, a: Operand, b: Operand) -
             }
         }
         (Sub, .., Some((Sub, x, y))) if x == a => y,
+        (Sub, _, Some((Sub, x, y)), ..) if x == b => emit(sweep, Op::Unary(Neg, y)),
         (Sub, .., Some((And, x, Int(mask)))) if x == a => build(sweep, And, a, !mask),
         (Mul, _, _, Int(c), _) if c.count_ones() == 1 => build(sweep, Shl, a, c.trailing_zeros() as i32),
         (Mul, _, _, Int(c), _) => rescaled(sweep, a, c)?,
@@ -49,7 +50,7 @@ fn sum(sweep: &mut Sweep<'_>, op: BinaryOp, a: Operand, b: Operand) -> Option<Op
 }
 
 /// `a - a / n * n` is how a language without `%` spells it.
-fn remainder(sweep: &mut Sweep<'_>, a: Operand, product: Operand) -> Option<Operand> {
+pub fn remainder(sweep: &mut Sweep<'_>, a: Operand, product: Operand) -> Option<Operand> {
     let (x, y): (Operand, Operand) = factors(sweep.function, product)?;
     [(x, y), (y, x)].into_iter().find_map(|(quotient, n)| match sweep.function.binary(quotient)? {
         (op @ (Div | DivU), dividend, divisor)

@@ -2,7 +2,7 @@
 
 use terrace_base::BinaryOp::{self, Add, And, Eq, Ge, GeU, Gt, GtU, Le, LeU, Lt, LtU, Ne, Rem, Sub, Xor};
 
-use super::{Sweep, build};
+use super::{Sweep, arithmetic, build};
 use crate::ssa::Operand::{self, Int};
 
 pub fn simplified(sweep: &mut Sweep<'_>, op: BinaryOp, a: Operand, b: Operand) -> Option<Operand> {
@@ -38,6 +38,10 @@ fn equality(sweep: &mut Sweep<'_>, op: BinaryOp, a: Operand, b: Operand) -> Opti
         (_, Some((And, _, Int(bit))), Int(wanted)) if bit == wanted && bit.count_ones() == 1 => {
             build(sweep, op.negated()?, a, 0)
         }
-        _ => return None,
+        _ => {
+            let rest: Operand =
+                arithmetic::remainder(sweep, a, b).or_else(|| arithmetic::remainder(sweep, b, a))?;
+            build(sweep, op, rest, 0)
+        }
     })
 }
