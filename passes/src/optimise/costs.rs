@@ -14,16 +14,25 @@ pub struct Costs {
     pub registers: usize,
     /// Whether the machine picks one of two values without a branch.
     pub can_choose: bool,
+    /// Whether a load can add a base and a scaled index by itself.
+    pub scales_index: bool,
+    /// The operations for which the machine calls a routine.
+    pub missing: &'static [BinaryOp],
 }
 
 impl Costs {
     pub fn new(cx: &Context) -> Costs {
-        Costs { for_size: cx.goal == Goal::Size, registers: 24, can_choose: true }
+        Costs {
+            for_size: cx.goal == Goal::Size,
+            registers: 24,
+            can_choose: true,
+            scales_index: false,
+            missing: &[],
+        }
     }
 
-    /// Whether the machine does it without calling a routine.
-    pub fn is_native(&self, _: BinaryOp) -> bool {
-        true
+    pub fn is_native(&self, op: BinaryOp) -> bool {
+        !self.missing.contains(&op)
     }
 
     /// By how many instructions the function may still grow.

@@ -74,3 +74,47 @@ fn unsigned(sweep: &mut Sweep<'_>, x: Operand, divisor: u32) -> Operand {
     let mean: Operand = sweep.binary(Add, high, half);
     sweep.binary(ShrU, mean, log as i32)
 }
+
+#[cfg(test)]
+mod tests {
+    use terrace_base::{BinaryOp, Sources};
+    use terrace_nanopass::{Language, Reader};
+
+    use super::*;
+    use crate::Context;
+    use crate::ssa::{Block, Exit, Item, Op};
+
+    const EDGES: [i32; 16] =
+        [i32::MIN, -2147483647, -1000003, -100, -8, -7, -2, 2, 3, 7, 10, 64, 641, 1 << 30, i32::MAX, -1];
+
+    fn check(op: BinaryOp, divisor: i32) {
+        let mut sources = Sources::default();
+        let file = sources
+            .add("test", format!("function f {{ b0(%x): %y = {} %x, {divisor} return %y }}", op.name()));
+        let Ok(Item::Function(mut function)) = Item::parse(&mut Reader::new(file), &Context::default())
+        else {
+            panic!()
+        };
+        run(&mut function, &Costs { missing: &[Div, DivU, Rem, RemU], ..Costs::new(&Context::default()) });
+        let entry = &function.blocks[Block::ENTRY];
+        let Exit::Return(Some(Operand::Value(result))) = entry.exit else { panic!() };
+        for x in EDGES.iter().flat_map(|&edge| [-1, 0, 1].map(|near| edge.wrapping_add(near))) {
+            let mut values = cranelift_entity::SecondaryMap::with_default(x);
+            for &value in &entry.insts {
+                let inst = &function.values[value].op;
+                assert!(divisor == -1 || !matches!(inst, Op::Binary(op, _) if op.divides()));
+                values[value] = inst
+                    .evaluate(|operand| operand.as_int().or(operand.as_value().map(|value| values[value])))
+                    .unwrap();
+            }
+            assert_eq!(Some(values[result]), op.eval(x, divisor), "{x} {op:?} {divisor}");
+        }
+    }
+
+    #[test]
+    fn reciprocals_give_exact_results() {
+        for op in [Div, DivU, Rem, RemU] {
+            EDGES.iter().for_each(|&divisor| check(op, divisor));
+        }
+    }
+}

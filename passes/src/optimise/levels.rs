@@ -38,12 +38,12 @@ const O2: &str = "internalise,dead-functions,split-slots,simplify,dce,simplify-c
     simplify-globals,split-slots,sccp,simplify,gvn,thread-jumps,simplify-cfg,pure-calls,\
     rotate-loops,simplify-cfg,prune-params,simplify,reassociate,gvn,forward-loads,prune-params,simplify,\
     use-ranges,divide-by-constant,dce,thread-jumps,simplify-cfg,licm,promote-cells,\
-    count-loops,dce,unroll-fully,simplify-cfg,simplify,unroll-fully,simplify-cfg,prune-params,simplify,reassociate,gvn,split-slots,dce,\
-    reduce-strength,dce,count-loops,dce,replace-counters,dce,simplify-cfg,convert-branches,unroll,simplify-cfg,prune-params,simplify,gvn,\
+    count-loops,dce,unroll-fully,simplify-cfg,simplify,unroll-fully,simplify-cfg,prune-params,simplify,reassociate,gvn,split-slots,dce,merge-arms,\
+    reduce-strength,dce,track-indices,count-loops,dce,replace-counters,dce,simplify-cfg,convert-branches,unroll,simplify-cfg,prune-params,simplify,gvn,\
     forward-loads,dead-stores,licm,prune-params,simplify,dce,duplicate-latches,sink,delay-steps,dce,simplify-cfg";
 
 const OS: &str = "internalise,dead-functions,split-slots,simplify,dce,simplify-cfg,tail-recursion,\
     propagate-arguments,inline,simplify-globals,split-slots,prune-params,sccp,simplify,gvn,thread-jumps,\
     simplify-cfg,pure-calls,rotate-loops,simplify-cfg,prune-params,simplify,reassociate,gvn,forward-loads,prune-params,simplify,\
-    use-ranges,divide-by-constant,dead-stores,dce,thread-jumps,simplify-cfg,convert-branches,licm,simplify,gvn,\
+    use-ranges,divide-by-constant,dead-stores,dce,thread-jumps,merge-arms,simplify-cfg,convert-branches,licm,simplify,gvn,\
     delay-steps,dce,simplify-cfg,dead-functions";

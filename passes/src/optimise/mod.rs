@@ -23,6 +23,7 @@ pub mod gvn;
 pub mod inline;
 pub mod internalise;
 pub mod licm;
+pub mod merge_arms;
 pub mod promote_cells;
 pub mod propagate_arguments;
 pub mod prune_params;
@@ -40,6 +41,7 @@ pub mod split_base_cases;
 pub mod split_slots;
 pub mod tail_recursion;
 pub mod thread_jumps;
+pub mod track_indices;
 pub mod unroll;
 pub mod use_ranges;
 

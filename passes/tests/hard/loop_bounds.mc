@@ -16,6 +16,13 @@ int at_least_once(int i, int n) { int s = 0; do s = s * 3 + i; while (++i < n); 
 int count(int n) { int s = 1; while (n-- > 0) s = s * 5 + 1; return s; }
 int as_unsigned(unsigned from, unsigned to) { int s = 0; for (unsigned i = from; i < to; i++) s = s * 3 + i; return s; }
 
+int merge(int i, int middle, int j, int end) {
+    int out[32], k = 0, s = 0;
+    while (i < middle && j < end) if (a[i] % 7 < a[j] % 7) out[k++] = a[i++]; else out[k++] = a[j++];
+    for (int round = 0; k > 1; round++) if (round & 1) s = s * 3 + out[--k]; else { out[k - 2] -= out[k - 1]; k--; }
+    return s + i;
+}
+
 int wraps(int from, int to) {
     int trips = 0;
     for (int i = from; i <= to; i++) if (++trips == 9) break;
@@ -35,7 +42,7 @@ int main(void) {
         print_integer(up(3, n) ^ up(2147483640, 2147483640 + n) ^ up_to(2, n) ^ down(n, 2) ^ by_two(1, n));
         print_integer(back_by_four(20 + n, 22) ^ by_three(n) ^ ahead(n) ^ walk(a + 3, a + n) ^ find(n, -136));
         print_integer(at_least_once(5, n) ^ count(n - 1) ^ as_unsigned(2147483645, 2147483643 + n));
-        print_integer(wraps(2147483641, 2147483647 - n) ^ far_apart(n));
+        print_integer(wraps(2147483641, 2147483647 - n) ^ far_apart(n) ^ merge(20, 20 + n, 40, 50));
     }
     int s = 0;
     for (int i = 0; i < 61; i += 7) s = s * 3 + a[i];

@@ -15,7 +15,7 @@ pub struct Nest {
     pub dominators: Dominators<Block>,
     pub loops: Loops<Block>,
     pub homes: SecondaryMap<Value, Block>,
-    incoming: Lists<Block, EdgeId>,
+    pub incoming: Lists<Block, EdgeId>,
 }
 
 #[derive(Clone, Copy)]
