@@ -149,7 +149,13 @@ impl<'a> Writer<'a> {
     }
 
     fn form(&self, form: &Form, args: &[Arg], unit: &str, out: &mut String) {
-        let Some(Syntax { mnemonic, pieces, .. }) = form.syntax(self.index) else {
+        let start = |param: u8| -> usize { (0..param).fold(0, |at, _| at + args[at].width(self.isa)) };
+        let suits = |piece: &Piece| !matches!(*piece, Piece::Omitted(param, value) if args[start(param)] != Arg::Int(value));
+        let syntax: Option<&Syntax> = form
+            .syntaxes
+            .iter()
+            .find(|syntax| syntax.dialect == self.index && syntax.pieces.iter().all(suits));
+        let Some(Syntax { mnemonic, pieces, .. }) = syntax else {
             return out.extend(["<", form.name, ">"]);
         };
         out.push_str(mnemonic);
@@ -163,8 +169,9 @@ impl<'a> Writer<'a> {
                     out.push_str(text);
                     continue;
                 }
+                Piece::Omitted(..) => continue,
             };
-            let at: usize = (0..param).fold(0, |at, _| at + args[at].width(self.isa));
+            let at: usize = start(param);
             match (args[at], form.params[usize::from(param)].kind) {
                 (Arg::Reg(reg), _) => self.register(reg, out),
                 (Arg::Case(case), _) => self.form(self.isa.form(case), &args[at + 1..], unit, out),

@@ -207,26 +207,24 @@ impl<'a> Checker<'a> {
         }
         cases.sort();
         // A pseudo-case belongs only where everything that it may stand for does.
-        let all: Vec<FormId> = cases.clone();
-        cases.retain(|case| match &self.form_texts[usize::from(case.0)] {
-            Some(FormText {
-                form: ast::Form { body: ast::Body::Alternatives { alternatives, .. }, .. },
-                ..
-            }) => {
-                let is_member =
-                    |name: &Token| self.form_names.get(name.text).is_none_or(|case| all.contains(&case));
-                alternatives
-                    .iter()
-                    .flat_map(|alternative| &alternative.code)
-                    .all(|call| !matches!(&call.kind, ExprKind::Call(name, _) if !is_member(name)))
-            }
-            _ => true,
-        });
+        while let Some(stray) = cases.iter().position(|&case| !self.stands_within(case, &cases)) {
+            cases.remove(stray);
+        }
         let family: usize = family.unwrap_or(0).into();
         let Some(&shape) = self.semantics.modes.get(family) else {
             return fail(name.span, "this mode has no cases");
         };
         self.add_mode(name, cases, shape, self.groups[family].clone())
+    }
+
+    fn stands_within(&self, case: FormId, cases: &[FormId]) -> bool {
+        let body: Option<&ast::Body> =
+            self.form_texts[usize::from(case.0)].as_ref().map(|text| &text.form.body);
+        let Some(ast::Body::Alternatives { alternatives, .. }) = body else { return true };
+        let is_outside =
+            |name: &Token| self.form_names.get(name.text).is_some_and(|case| !cases.contains(&case));
+        let mut calls = alternatives.iter().flat_map(|alternative| &alternative.code);
+        !calls.any(|call| matches!(&call.kind, ExprKind::Call(name, _) if is_outside(name)))
     }
 
     fn add_mode(

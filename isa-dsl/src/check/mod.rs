@@ -80,6 +80,8 @@ struct Checker<'a> {
     items: &'a [(usize, Item)],
     unit_bits: u32,
     dialect_names: Vec<&'static str>,
+    /// By dialect: the parts of a mnemonic that may be left out.
+    optional_in_mnemonics: Vec<&'static [&'static str]>,
     registers: Vec<Register>,
     classes: Vec<Class>,
     numbers: Vec<Number>,

@@ -43,12 +43,11 @@ impl Checker<'_> {
         if self.dialect_names.is_empty() {
             self.dialect_names.push("gnu");
         }
-        self.dialect_names.iter().map(|name| self.dialect(name)).collect()
+        self.dialect_names.clone().into_iter().map(|name| self.dialect(name)).collect()
     }
 
-    fn dialect(&self, name: &'static str) -> Result<Dialect> {
-        let keys: &str =
-            "name comment register numbers labels reserved commas pseudos align word directives preamble";
+    fn dialect(&mut self, name: &'static str) -> Result<Dialect> {
+        let keys: &str = "name comment register numbers labels reserved commas pseudos align word directives preamble optional exact";
         let block: Settings = self.settings("dialect", Some(name), keys)?;
         let texts = |key: &str, default: &'static [&'static str]| {
             block.or(key, default, |v| v.all(Values::text).map(leak))
@@ -62,6 +61,7 @@ impl Checker<'_> {
         ];
         let (word, aligns_data): (u32, bool) =
             block.or("word", (4, false), |v| Ok((v.choice(&SIZES[1..])?, v.flag("aligned"))))?;
+        self.optional_in_mnemonics.push(texts("optional", &[])?);
         Ok(Dialect {
             name: block.or("name", name, Values::text)?,
             comments: texts("comment", &["#"])?,
@@ -75,6 +75,7 @@ impl Checker<'_> {
             aligns_data,
             word,
             elf_directives: switch("directives", "plain", "elf")?,
+            exact: texts("exact", &[])?,
             preamble: texts("preamble", &[])?,
         })
     }

@@ -14,7 +14,7 @@ tables! {
     pub struct Form {
         pub name: &'static str,
         pub params: &'static [Param],
-        /// The ways to write it. The first of a dialect is the one that is printed.
+        /// The ways to write it. The first of a dialect that suits the operands is printed.
         pub syntaxes: &'static [Syntax],
         pub body: Body,
         /// Whether it is a case of a mode, and so an operand.
@@ -76,6 +76,7 @@ tables! {
         pub number: u8,
     }
 
+    #[derive(PartialEq)]
     pub struct Syntax {
         pub dialect: u8,
         /// Empty for a case.
@@ -83,9 +84,12 @@ tables! {
         pub pieces: &'static [Piece],
     }
 
+    #[derive(PartialEq)]
     pub enum Piece {
         Text(text: &'static str),
         Param(param: u8),
+        /// A number that this way of writing leaves out, and the value that it then has.
+        Omitted(param: u8, value: i32),
     }
 
     /// What a form does besides reading and writing its operands, worked out from `does`.

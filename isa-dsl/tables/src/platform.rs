@@ -44,6 +44,8 @@ tables! {
         pub elf_directives: bool,
         /// Lines that start the compiler's output.
         pub preamble: &'static [&'static str],
+        /// How the mnemonics start to which no `shorten` rule is applied.
+        pub exact: &'static [&'static str],
     }
 
     /// Whether a register may be written as its code.
