@@ -3,7 +3,7 @@
 //! All files of one compilation share one range of offsets, so a span needs no file number.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// A range of bytes in [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -44,7 +44,7 @@ impl Sources {
         let start: u32 = self.files.last().map_or(1, |last| last.end() + 1);
         self.files.push(SourceFile {
             name: name.into(),
-            text: text.into(),
+            text: Arc::new(text.into()),
             start,
             line_starts: OnceLock::new(),
         });
@@ -64,9 +64,11 @@ impl Sources {
     }
 }
 
+/// A clone shares the text, so a reader can hold a file while it adds others.
+#[derive(Clone)]
 pub struct SourceFile {
     name: String,
-    text: String,
+    text: Arc<String>,
     start: u32,
     line_starts: OnceLock<Vec<usize>>,
 }

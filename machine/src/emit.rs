@@ -1,7 +1,7 @@
 //! From relaxed units to bytes, symbols and relocations. Units are encoded in parallel.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use terrace_base::{Diagnostic, Name, Span};
 use terrace_isa_tables::{Isa, Number, Operator, Style};
 
@@ -10,14 +10,16 @@ use crate::encode::{Resolved, Site, encode_with, push_value};
 use crate::expand::is_expanded;
 use crate::layout::{Definition, FragmentKind, Layout};
 use crate::{
-    Address, Arg, Base, Directive, Expression, Inst, Line, Object, Origin, Relocation, RelocationTarget,
-    Section, SectionKind, Symbol, Unit, expand,
+    Address, Arg, Base, Boundary, Directive, Expression, Inst, Line, Object, Origin, Relocation,
+    RelocationTarget, Section, SectionKind, Symbol, Unit, expand,
 };
 
 /// Data starts on a page of its own, for any common page size.
 const PAGE: u32 = 0x10000;
-/// How long a chain of symbols that are defined by each other may be.
-const MAX_DEFINITION_DEPTH: u32 = 200;
+/// How many symbols and operators that wait for the layout one value may depend on.
+const MAX_DEPENDENCIES: u32 = 300;
+/// What follows a name in backticks, in the error for a symbol that nothing defines.
+pub(crate) const UNDEFINED: &str = "` is not defined";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Placement {
@@ -41,10 +43,11 @@ pub fn emit(isa: &Isa, units: &[Unit], placement: Placement) -> Result<Object, V
         ..Object::default()
     };
     let addresses: [u32; 4] = object.sections.each_ref().map(|section| section.address);
-    let program: Program<'_> =
-        Program { isa, units, layout: &layout, addresses, placed: placement != Placement::Relocatable };
+    let placed: bool = placement != Placement::Relocatable;
+    let program: Program<'_> = Program { isa, units, layout: &layout, addresses, placed, nop: nop(isa) };
     let parts: Vec<Part> = (0..units.len()).into_par_iter().map(|unit| program.part(unit)).collect();
     let (mut errors, mut globals): (Vec<Diagnostic>, FxHashSet<Name>) = Default::default();
+    let mut sizes: FxHashMap<Name, u32> = FxHashMap::default();
     for (part, unit) in parts.into_iter().zip(units) {
         object.runtime_bytes += if unit.runtime { part.bytes[0].len() as u32 } else { 0 };
         object
@@ -56,9 +59,14 @@ pub fn emit(isa: &Isa, units: &[Unit], placement: Placement) -> Result<Object, V
         object.relocations.extend(part.relocations);
         object.origins.extend(part.origins);
         globals.extend(part.globals);
+        globals.extend(&part.weak);
+        object.weak.extend(part.weak);
+        sizes.extend(part.sizes);
         errors.extend(part.errors);
     }
-    object.symbols.iter_mut().for_each(|symbol| symbol.global = globals.contains(&symbol.name));
+    for symbol in &mut object.symbols {
+        (symbol.global, symbol.size) = (globals.contains(&symbol.name), sizes.get(&symbol.name).copied());
+    }
     object.origins.sort_by_key(|origin| origin.section as u8);
     if program.placed {
         object.entry = object.address_of(Name::new(Object::START)).or(Some(addresses[0]));
@@ -66,11 +74,21 @@ pub fn emit(isa: &Isa, units: &[Unit], placement: Placement) -> Result<Object, V
     if errors.is_empty() { Ok(object) } else { Err(errors) }
 }
 
+/// The bytes of an instruction that does nothing, or none.
+fn nop(isa: &Isa) -> Vec<u8> {
+    let mut bytes: Vec<u8> = Vec::new();
+    if let Some(nop) = isa.form_named("nop").filter(|&nop| isa.form(nop).params.is_empty()) {
+        let inst: Inst = Inst::new(nop, &[], Span::NONE);
+        drop(expand(isa, inst, &|_| false, &mut |real| drop(crate::encode(isa, &real, 0, &mut bytes))));
+    }
+    bytes
+}
+
 fn sections(isa: &Isa, layout: &Layout, placement: Placement) -> Result<[Section; 4], Diagnostic> {
     let mut end: u64 = 0;
     let sections: [Section; 4] = SectionKind::ALL.map(|kind| {
         let wanted = layout.sections[kind as usize].iter().map(|fragment| match fragment.kind {
-            FragmentKind::Align(bytes) => bytes,
+            FragmentKind::Pad(Boundary::Multiple(bytes)) => bytes,
             _ => 1,
         });
         let align: u32 = wanted.fold(isa.memory.word_align, u32::max);
@@ -97,6 +115,7 @@ struct Program<'a> {
     layout: &'a Layout,
     addresses: [u32; 4],
     placed: bool,
+    nop: Vec<u8>,
 }
 
 /// What one unit adds to the object.
@@ -105,6 +124,8 @@ struct Part {
     bytes: [Vec<u8>; 4],
     symbols: Vec<Symbol>,
     globals: Vec<Name>,
+    weak: Vec<Name>,
+    sizes: Vec<(Name, u32)>,
     relocations: Vec<Relocation>,
     origins: Vec<Origin>,
     errors: Vec<Diagnostic>,
@@ -141,6 +162,12 @@ impl Program<'_> {
                 }
                 _ => part.origins.push(Origin { section, offset, length, span: line.span() }),
             }
+        }
+        // A compiled function or global reaches to the end of its unit.
+        if let Some(&Symbol { name, section: Some(section), offset, .. }) =
+            part.symbols.iter().find(|symbol| symbol.name == self.units[unit].name)
+        {
+            part.sizes.push((name, offsets[section as usize] - offset));
         }
         part
     }
@@ -205,7 +232,18 @@ impl Program<'_> {
                 }
                 Directive::Space { count, fill: 0 } if section == SectionKind::Zeroed => return Ok(count),
                 Directive::Align(to) => {
-                    bytes.resize(before + (offset.next_multiple_of(to.max(1)) - offset) as usize, 0)
+                    let length: usize = (offset.next_multiple_of(to.max(1)) - offset) as usize;
+                    let nop: &[u8] = if section == SectionKind::Text { &self.nop } else { &[] };
+                    let nops: usize = length.checked_div(nop.len()).unwrap_or(0);
+                    bytes.resize(before + length - nops * nop.len(), 0);
+                    (0..nops).for_each(|_| bytes.extend_from_slice(nop));
+                }
+                Directive::Pad { to, fill } => {
+                    let length: u32 = to.after(offset.into()) as u32 - offset;
+                    if section == SectionKind::Zeroed && fill == 0 {
+                        return Ok(length);
+                    }
+                    bytes.resize(before + length as usize, fill);
                 }
                 Directive::Space { count, fill } => bytes.resize(before + count as usize, fill),
                 Directive::Bytes(ref own) => bytes.extend_from_slice(own),
@@ -215,15 +253,25 @@ impl Program<'_> {
                 }
                 Directive::Label(Base::Symbol(name)) | Directive::Set(name, _) => {
                     let (target, offset): Located =
-                        self.locate(unit, Base::Symbol(name), 0).map_err(plain)?;
+                        self.locate(unit, Base::Symbol(name), &mut 0).map_err(plain)?;
                     let section: Option<SectionKind> = match target {
                         Some(RelocationTarget::Undefined(_)) => return Ok(0),
                         Some(RelocationTarget::Section(section)) => Some(section),
                         None => None,
                     };
-                    part.symbols.push(Symbol { name, section, offset: offset as u32, global: false });
+                    part.symbols.push(Symbol {
+                        name,
+                        section,
+                        offset: offset as u32,
+                        global: false,
+                        size: None,
+                    });
                 }
                 Directive::Global(name) => part.globals.push(name),
+                Directive::Weak(name) => part.weak.push(name),
+                Directive::Size(name, size) => {
+                    part.sizes.push((name, self.datum(4, size, here, &mut resolve).map_err(plain)? as u32))
+                }
                 Directive::Section(_) | Directive::Label(_) => {}
             },
         }
@@ -265,8 +313,10 @@ impl Program<'_> {
         site: Site,
         relocations: &mut Vec<Relocation>,
     ) -> Result<Resolved, String> {
-        let (target, offset): Located = self.locate(unit, address.base, 0)?;
-        let offset: i32 = narrow(offset)?.wrapping_add(address.addend);
+        let (target, offset): Located = self.locate(unit, address.base, &mut 0)?;
+        let offset: i32 = narrow(offset)
+            .ok_or_else(|| format!("{offset} does not fit in 32 bits"))?
+            .wrapping_add(address.addend);
         let modified =
             |value: i32| address.modifier.map_or(value, |modifier| apply_modifier(self.isa, modifier, value));
         let Some(target) = target else { return Ok(Resolved::Value(modified(offset))) };
@@ -293,39 +343,43 @@ impl Program<'_> {
         }
     }
 
-    fn locate(&self, unit: usize, base: Base, depth: u32) -> Result<Located, String> {
+    /// `steps` counts the definitions that were followed, which bounds both depth and time.
+    fn locate(&self, unit: usize, base: Base, steps: &mut u32) -> Result<Located, String> {
         if let Some(place) = self.layout.place(unit, base) {
             return Ok((Some(RelocationTarget::Section(place.section)), self.layout.offset(place).into()));
         }
+        *steps += 1;
+        if *steps > MAX_DEPENDENCIES {
+            return Err(format!("this value depends on itself, or on more than {MAX_DEPENDENCIES} others"));
+        }
         match base {
             Base::Symbol(name) => match self.layout.symbols.get(&name) {
-                Some(_) if depth > MAX_DEFINITION_DEPTH => Err(format!("`{name}` is defined by itself")),
                 Some(Definition::Set { value: Arg::Int(value), .. }) => Ok((None, (*value).into())),
                 Some(Definition::Set {
                     unit,
                     value: Arg::Address(Address { base, addend, modifier: None }),
                 }) => self
-                    .locate(*unit as usize, *base, depth + 1)
-                    .map(|(target, offset)| (target, offset + i64::from(*addend))),
+                    .locate(*unit as usize, *base, steps)
+                    .map(|(target, offset)| (target, offset.wrapping_add((*addend).into()))),
                 Some(_) => Err(format!("`{name}` is neither a number nor an address")),
-                None if self.placed => Err(format!("`{name}` is not defined")),
+                None if self.placed => Err(format!("`{name}{UNDEFINED}")),
                 None => Ok((Some(RelocationTarget::Undefined(name)), 0)),
             },
             Base::Expression(index) if (index as usize) < self.units[unit].expressions.len() => {
-                self.evaluate(unit, &self.units[unit].expressions[index as usize], depth)
+                self.evaluate(unit, &self.units[unit].expressions[index as usize], steps)
             }
             _ => Err("this label is not defined".into()),
         }
     }
 
-    fn evaluate(&self, unit: usize, expression: &Expression, depth: u32) -> Result<Located, String> {
+    fn evaluate(&self, unit: usize, expression: &Expression, steps: &mut u32) -> Result<Located, String> {
         let (operator, [left, right]): (Operator, &[Expression; 2]) = match expression {
             Expression::Int(value) => return Ok((None, *value)),
-            Expression::Base(base) => return self.locate(unit, *base, depth),
+            Expression::Base(base) => return self.locate(unit, *base, steps),
             Expression::Binary(operator, operands) => (*operator, operands),
         };
         let (left, right): (Located, Located) =
-            (self.evaluate(unit, left, depth)?, self.evaluate(unit, right, depth)?);
+            (self.evaluate(unit, left, steps)?, self.evaluate(unit, right, steps)?);
         let absolute = |(target, offset): Located| match target {
             None => Ok(offset),
             Some(RelocationTarget::Section(section)) if self.placed => {
@@ -346,7 +400,8 @@ impl Program<'_> {
     }
 }
 
-fn narrow(value: i64) -> Result<i32, String> {
-    let fits: bool = (i64::from(i32::MIN)..=i64::from(u32::MAX)).contains(&value);
-    if fits { Ok(value as i32) } else { Err(format!("{value} does not fit in 32 bits")) }
+/// A value that fits in 32 bits, signed or unsigned.
+#[inline]
+pub(crate) fn narrow(value: i64) -> Option<i32> {
+    (i64::from(i32::MIN)..=i64::from(u32::MAX)).contains(&value).then_some(value as i32)
 }

@@ -9,12 +9,23 @@ use terrace_base::{Diagnostic, Name, Span};
 use terrace_isa_tables::{Body, Isa};
 
 use crate::expand::is_expanded;
-use crate::{Arg, Base, Directive, Inst, Line, SectionKind, Unit, expand};
+use crate::{Arg, Base, Boundary, Directive, Inst, Line, SectionKind, Unit, expand};
 
 /// The most bytes in a section that a file has to hold.
 pub const MAX_SECTION: u64 = 256 << 20;
 /// The most bytes of zeroed data.
 pub const MAX_ZEROED: u64 = 1 << 30;
+
+pub(crate) const BACKWARDS: &str = "the section has already grown past this place";
+
+pub(crate) fn max_size(section: SectionKind) -> u64 {
+    if section == SectionKind::Zeroed { MAX_ZEROED } else { MAX_SECTION }
+}
+
+pub(crate) fn too_large(section: SectionKind, span: Span) -> Diagnostic {
+    let limit: u64 = max_size(section) >> 20;
+    Diagnostic::new(span, format!("the section `{}` would be larger than {limit} MiB", section.name()))
+}
 
 pub(crate) struct Layout {
     pub sections: [Vec<Fragment>; 4],
@@ -37,7 +48,7 @@ pub(crate) struct Fragment {
 #[derive(Clone, Copy)]
 pub(crate) enum FragmentKind {
     Mark,
-    Align(u32),
+    Pad(Boundary),
     Relax { unit: u32, line: u32 },
 }
 
@@ -92,19 +103,19 @@ impl Layout {
     /// Works out the offsets from the sizes.
     pub fn measure(&mut self) -> Result<(), Diagnostic> {
         for (fragments, kind) in self.sections.iter_mut().zip(SectionKind::ALL) {
-            let limit: u64 = if kind == SectionKind::Zeroed { MAX_ZEROED } else { MAX_SECTION };
             let mut offset: u64 = 0;
             for fragment in fragments {
                 offset += fragment.gap;
-                if let FragmentKind::Align(bytes) = fragment.kind {
-                    fragment.size = (offset.next_multiple_of(bytes.into()) - offset) as u32;
+                if let FragmentKind::Pad(boundary) = fragment.kind {
+                    if matches!(boundary, Boundary::Offset(end) if u64::from(end) < offset) {
+                        return Err(Diagnostic::new(fragment.span, BACKWARDS));
+                    }
+                    fragment.size = (boundary.after(offset) - offset) as u32;
                 }
                 fragment.offset = offset as u32;
                 offset += u64::from(fragment.size);
-                if offset > limit {
-                    let message: String =
-                        format!("the section `{}` would be larger than {} MiB", kind.name(), limit >> 20);
-                    return Err(Diagnostic::new(fragment.span, message));
+                if offset > max_size(kind) {
+                    return Err(too_large(kind, fragment.span));
                 }
             }
         }
@@ -205,11 +216,17 @@ impl Sketch {
             Directive::Set(name, value) => {
                 self.symbols.push((name, Definition::Set { unit: unit as u32, value }, span))
             }
-            Directive::Align(bytes) => drop(self.push(section, FragmentKind::Align(bytes.max(1)), 0, span)),
+            Directive::Align(bytes) => {
+                _ = self.push(section, FragmentKind::Pad(Boundary::Multiple(bytes)), 0, span)
+            }
+            Directive::Pad { to, .. } => {
+                self.gaps[section as usize].1 = span;
+                self.push(section, FragmentKind::Pad(to), 0, span);
+            }
             Directive::Bytes(ref bytes) => return bytes.len() as u32,
             Directive::Value { size, .. } => return size,
             Directive::Space { count, .. } => return count,
-            Directive::Section(_) | Directive::Global(_) => {}
+            Directive::Section(_) | Directive::Global(_) | Directive::Weak(_) | Directive::Size(..) => {}
         }
         0
     }

@@ -3,6 +3,7 @@
 //!
 //! Internal to terrace: only what the `terrace` crate re-exports is stable.
 
+mod asm;
 mod bindings;
 mod decode;
 mod emit;
@@ -17,13 +18,14 @@ mod relax;
 mod rewrite;
 pub mod sim;
 
+pub use asm::{ReadFile, assemble};
 pub use bindings::Bindings;
 pub use decode::decode;
 pub use emit::{Placement, emit};
 pub use encode::encode;
 pub use expand::{Fit, expand, fit};
 pub use inst::{Address, Arg, Args, Base, Inst, RegLike};
-pub use listing::{Directive, Expression, Line, SectionKind, Unit};
+pub use listing::{Boundary, Directive, Expression, Line, SectionKind, Unit};
 pub use object::{Object, Origin, Relocation, RelocationTarget, Section, Symbol};
 pub use print::{Writer, assembly};
 pub use relax::relax;

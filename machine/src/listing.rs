@@ -31,8 +31,16 @@ pub enum Directive {
     /// Defines a symbol as a value.
     Set(Name, Arg),
     Global(Name),
-    /// Pads with zeros to a multiple of this power of two.
+    /// Makes a symbol global, but lets another definition win, or none be there.
+    Weak(Name),
+    /// The bytes of the function or variable that starts at a symbol.
+    Size(Name, Arg),
+    /// Pads to a multiple of this power of two: code with the form `nop`, if there is one, else with zeros.
     Align(u32),
+    Pad {
+        to: Boundary,
+        fill: u8,
+    },
     Bytes(Vec<u8>),
     /// A number or address in 1, 2 or 4 bytes.
     Value {
@@ -54,12 +62,29 @@ pub enum SectionKind {
     Zeroed,
 }
 
+/// Where padding ends, counted from the start of the section.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Boundary {
+    Multiple(u32),
+    Offset(u32),
+}
+
 /// An operand that is more than a symbol plus a number. It is worked out after layout.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expression {
     Int(i64),
     Base(Base),
     Binary(Operator, Box<[Expression; 2]>),
+}
+
+impl Boundary {
+    /// Where padding that starts at `offset` ends.
+    pub fn after(self, offset: u64) -> u64 {
+        match self {
+            Boundary::Multiple(bytes) => offset.next_multiple_of(bytes.max(1).into()),
+            Boundary::Offset(end) => offset.max(end.into()),
+        }
+    }
 }
 
 impl SectionKind {

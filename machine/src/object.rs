@@ -9,6 +9,8 @@ pub struct Object {
     /// In the order of [`SectionKind::ALL`].
     pub sections: [Section; 4],
     pub symbols: Vec<Symbol>,
+    /// The symbols, defined here or not, that another object may define instead.
+    pub weak: Vec<Name>,
     /// The fields that hold addresses. In placed code they are filled in already.
     pub relocations: Vec<Relocation>,
     /// Where the bytes came from, in order within each section.
@@ -37,6 +39,8 @@ pub struct Symbol {
     /// From the start of the section.
     pub offset: u32,
     pub global: bool,
+    /// The bytes of the function or variable that it names. A mere label has none.
+    pub size: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug)]

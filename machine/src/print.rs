@@ -10,7 +10,7 @@ use terrace_isa_tables::{
 };
 
 use crate::rewrite::{aliases, as_alias};
-use crate::{Address, Arg, Base, Directive, Inst, Line, SectionKind, Unit};
+use crate::{Address, Arg, Base, Boundary, Directive, Inst, Line, SectionKind, Unit};
 
 /// Compiled code in the machine's default dialect.
 pub fn assembly(isa: &Isa, units: &[Unit]) -> String {
@@ -101,6 +101,15 @@ impl<'a> Writer<'a> {
                 out.push_str(".globl ");
                 self.base(Base::Symbol(*name), unit, out);
             }
+            Directive::Weak(name) => _ = write!(out, ".weak {name}"),
+            Directive::Size(name, size) => {
+                let _ = write!(out, ".size {name}, ");
+                self.number(size, None, unit, out);
+            }
+            Directive::Pad { to: Boundary::Multiple(bytes), fill } => {
+                _ = write!(out, ".balign {bytes}, {fill}")
+            }
+            Directive::Pad { to: Boundary::Offset(offset), fill } => _ = write!(out, ".org {offset}, {fill}"),
             Directive::Align(bytes) if elf => _ = write!(out, ".balign {bytes}"),
             Directive::Align(bytes) if self.dialect.align_is_power => {
                 _ = write!(out, ".align {}", bytes.trailing_zeros())

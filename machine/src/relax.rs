@@ -12,7 +12,7 @@ use terrace_base::{Diagnostic, Span};
 use terrace_isa_tables::{Alternative, Isa};
 
 use crate::layout::{Fragment, FragmentKind, Layout};
-use crate::{Address, Arg, Base, Bindings, Directive, Inst, Line, SectionKind, Unit, expand};
+use crate::{Address, Arg, Base, Bindings, Boundary, Directive, Inst, Line, SectionKind, Unit, expand};
 
 /// How many forms on each side are looked at again: more than an 8-bit displacement can span.
 const NEIGHBOURS: usize = 64;
@@ -55,8 +55,10 @@ struct Branch {
 
 fn branches(isa: &Isa, units: &[Unit], layout: &Layout, section: SectionKind) -> Vec<Branch> {
     let fragments: &[Fragment] = &layout.sections[section as usize];
-    let pads =
-        |at: &usize| matches!(fragments[*at].kind, FragmentKind::Align(bytes) if bytes > isa.memory.unit);
+    let pads = |at: &usize| match fragments[*at].kind {
+        FragmentKind::Pad(Boundary::Multiple(bytes)) => bytes > isa.memory.unit,
+        kind => matches!(kind, FragmentKind::Pad(_)),
+    };
     let padding: Vec<usize> = (0..fragments.len()).filter(pads).collect();
     let pads_before = |fragment: usize| -> usize { padding.partition_point(|&at| at < fragment) };
     let branch = |(fragment, own): (usize, &Fragment)| -> Option<Branch> {

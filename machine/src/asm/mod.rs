@@ -1,0 +1,52 @@
+//! The assembler: text in one of a machine's dialects to a [`Unit`], and on to an [`Object`].
+//!
+//! Text is read once, a statement at a time. What an instruction may look like comes from the
+//! syntaxes in the machine's tables; the directives are those of GNU as, MARS and SPIM.
+
+mod conditions;
+mod cursor;
+mod data;
+mod directives;
+mod explain;
+mod expression;
+mod include;
+mod macros;
+mod operands;
+mod parser;
+mod program;
+mod sections;
+mod statements;
+mod vocabulary;
+
+use std::path::Path;
+
+use terrace_base::{Diagnostic, SourceFile, Sources};
+use terrace_isa_tables::Isa;
+
+use crate::{Object, Placement, Unit, emit, relax};
+
+/// Reads a file that `.include` or `.incbin` names, or tells why it cannot.
+pub type ReadFile<'a> = dyn FnMut(&Path) -> Result<Vec<u8>, String> + 'a;
+
+/// After this many errors the rest of the file is left unread.
+const MAX_ERRORS: usize = 50;
+
+/// Assembles `file`, which is one of `sources`. Included files are added to them.
+pub fn assemble(
+    isa: &Isa,
+    dialect: u8,
+    file: &SourceFile,
+    placement: Placement,
+    sources: &mut Sources,
+    read: &mut ReadFile<'_>,
+) -> Result<Object, Vec<Diagnostic>> {
+    let (unit, placement): (Unit, Placement) =
+        parser::Parser::new(isa, dialect, placement, sources, read).parse(file)?;
+    let mut units: [Unit; 1] = [unit];
+    relax(isa, &mut units).and_then(|()| emit(isa, &units, placement)).map_err(|mut errors| {
+        errors.sort_by_key(|error| error.span);
+        errors.dedup();
+        errors.truncate(MAX_ERRORS);
+        errors.into_iter().map(|error| explain::undefined(error, &units[0], sources)).collect()
+    })
+}

@@ -1,0 +1,297 @@
+//! Reads statements: labels, then an assignment, a directive, a macro call or an instruction.
+
+use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use terrace_base::{Diagnostic, Name, SourceFile, Sources, Span};
+use terrace_isa_tables::Isa;
+
+use super::cursor::{Cursor, Source};
+use super::expression::{Evaluator, Value};
+use super::macros::Macros;
+use super::operands::{Matcher, Memo};
+use super::program::Program;
+use super::sections::Sections;
+use super::statements::Splitter;
+use super::vocabulary::{Spelling, Vocabulary, lowercase};
+use super::{MAX_ERRORS, ReadFile, explain};
+use crate::{Arg, Base, Directive, Inst, Placement, SectionKind, Unit, expand, shorten};
+
+/// How many different instructions are remembered by their text.
+const MAX_REMEMBERED: usize = 1 << 15;
+
+pub type Outcome<T = ()> = Result<T, Diagnostic>;
+
+pub struct Parser<'a, 'r> {
+    pub vocabulary: Vocabulary<'a>,
+    pub splitter: Splitter,
+    pub program: Program,
+    pub sections: Sections,
+    pub macros: Macros,
+    pub sources: &'a mut Sources,
+    pub read: &'a mut ReadFile<'r>,
+    /// The files that are being read, the outermost first.
+    pub files: Vec<String>,
+    /// Where each `.if` that is still open stands.
+    pub conditions: Vec<Span>,
+    /// The symbols that `.local` has named.
+    pub locals: FxHashSet<Name>,
+    /// Whether the assembler fills delay slots, and what `.set push` has saved of that.
+    pub reorders: bool,
+    pub saved_reorders: Vec<bool>,
+    /// Whether data aligns itself; `.align 0` turns that off until the next section.
+    pub aligns_data: bool,
+    /// The size of the values in the last statement, if it was a list that later lines may continue.
+    pub open_list: Option<u32>,
+    /// Whether the rest of the input is left unread.
+    pub stopped: bool,
+    /// Code repeats itself, so what an instruction without symbols stands for is kept, by its text.
+    pub remembered: FxHashMap<Box<str>, Range<usize>>,
+    code: Vec<Inst>,
+    memo: Memo,
+    errors: Vec<Diagnostic>,
+}
+
+impl<'a, 'r> Parser<'a, 'r> {
+    pub fn new(
+        isa: &'a Isa,
+        dialect: u8,
+        placement: Placement,
+        sources: &'a mut Sources,
+        read: &'a mut ReadFile<'r>,
+    ) -> Self {
+        let vocabulary: Vocabulary<'a> = Vocabulary::new(isa, dialect);
+        Parser {
+            splitter: Splitter::new(vocabulary.dialect),
+            program: Program::new(),
+            sections: Sections::new(placement),
+            macros: Macros::default(),
+            sources,
+            read,
+            files: Vec::new(),
+            conditions: Vec::new(),
+            locals: FxHashSet::default(),
+            reorders: true,
+            saved_reorders: Vec::new(),
+            aligns_data: vocabulary.dialect.aligns_data,
+            open_list: None,
+            stopped: false,
+            remembered: FxHashMap::default(),
+            code: Vec::new(),
+            memo: Memo::default(),
+            errors: Vec::new(),
+            vocabulary,
+        }
+    }
+
+    /// The unit, and the placement with the addresses that the file asks for.
+    pub fn parse(mut self, file: &SourceFile) -> Result<(Unit, Placement), Vec<Diagnostic>> {
+        self.program.unit.lines.reserve(file.text().bytes().filter(|&byte| byte == b'\n').count());
+        let outcome: Outcome = self.file(file);
+        let (unit, missing) = self.program.finish();
+        let mut errors: Vec<Diagnostic> = self.errors;
+        errors.extend(outcome.err());
+        if !self.stopped {
+            errors.extend(self.conditions.pop().map(|span| Diagnostic::new(span, "this has no `.endif`")));
+            errors.extend(missing);
+        }
+        errors.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
+        errors.dedup();
+        if errors.is_empty() { Ok((unit, self.sections.placement)) } else { Err(errors) }
+    }
+
+    pub fn file(&mut self, file: &SourceFile) -> Outcome {
+        let source: Source = Source::File(file.span(0..0).start);
+        let text: std::borrow::Cow<'_, str> = self.splitter.blank_out(Cursor::new(file.text(), source))?;
+        self.files.push(file.name().into());
+        self.statements(Cursor::new(&text, source));
+        self.files.pop();
+        Ok(())
+    }
+
+    pub fn statements(&mut self, mut input: Cursor<'_>) {
+        while !self.stopped
+            && !self.macros.is_leaving
+            && let Some(statement) = self.splitter.next(&mut input)
+        {
+            let outcome: Outcome = match self.macros.substitute_words(statement) {
+                Ok(None) => self.statement(statement, &mut input),
+                Ok(Some(text)) => {
+                    self.statement(Cursor::new(&text, Source::Expansion(statement.whole())), &mut input)
+                }
+                Err(error) => Err(error),
+            };
+            if let Err(mut error) = outcome {
+                if let Source::Expansion(_) = statement.source {
+                    error.message += &format!(", in the expansion `{:.80}`", statement.text);
+                }
+                self.errors.push(error);
+                self.stopped |= self.errors.len() >= MAX_ERRORS || self.macros.is_exhausted();
+            }
+        }
+    }
+
+    pub fn expression(&mut self, cursor: &mut Cursor<'_>) -> Outcome<Value> {
+        Evaluator::new(&self.vocabulary, &mut self.program)
+            .expression(cursor)
+            .map_err(|mistake| mistake.report(cursor))
+    }
+
+    /// An expression whose value must be known here, and lie in `range`.
+    pub fn constant(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        range: std::ops::RangeInclusive<i64>,
+    ) -> Outcome<i64> {
+        let start: usize = cursor.start();
+        let Value { base, addend, .. } = self.expression(cursor)?;
+        let message: String = match base {
+            None if range.contains(&addend) => return Ok(addend),
+            None => format!("{addend} is out of range: this takes {} to {}", range.start(), range.end()),
+            Some(_) => "this must be a constant that is known here".into(),
+        };
+        Err(Diagnostic::new(cursor.since(start), message))
+    }
+
+    /// Later uses get this value; uses before the first assignment get the first.
+    pub fn assign(&mut self, name: &str, cursor: &mut Cursor<'_>) -> Outcome {
+        self.program.place_labels();
+        let (name, value): (Name, Value) = (Name::new(name), self.expression(cursor)?);
+        if self.program.values.insert(name, value).is_none() {
+            let arg: Arg = value.arg().unwrap_or_else(|| self.program.wide(value.addend));
+            self.program.directive(Directive::Set(name, arg), cursor.whole());
+        }
+        Ok(())
+    }
+
+    /// Directives that span several statements read on in `input`.
+    fn statement(&mut self, mut cursor: Cursor<'_>, input: &mut Cursor<'_>) -> Outcome {
+        if let Some(code) = self.remembered.get(cursor.text) {
+            self.place(code.clone(), cursor.whole());
+            return Ok(());
+        }
+        let mut word: &str = cursor.word();
+        let continues =
+            |word: &str| self.open_list.is_some() && word.starts_with(|c: char| c.is_ascii_digit());
+        // In a list, `0:10` is ten zeros.
+        let is_repeat: bool =
+            continues(word) && Cursor { at: cursor.at + 1, ..cursor }.peek().is_ascii_digit();
+        while !is_repeat && !word.is_empty() && cursor.eat(b':') {
+            self.label(word, cursor.span(0..word.len()))?;
+            cursor.start();
+            cursor = cursor.slice(cursor.at..cursor.text.len());
+            word = cursor.word();
+        }
+        if cursor.text.is_empty() {
+            return Ok(());
+        }
+        let list: Option<u32> = self.open_list.take();
+        if self.sections.is_discarding() && !Sections::is_switch(word) {
+            return Ok(());
+        } else if !word.is_empty() && word != "." && cursor.eat(b'=') {
+            self.assign(word, &mut cursor)?;
+        } else if self.macros.defines(word) {
+            self.call_macro(word, &mut cursor)?;
+        } else if self.vocabulary.spellings(word).is_some() {
+            return self.instruction(word, cursor);
+        } else if word.starts_with('.') {
+            self.directive(word, &mut cursor, input)?;
+        } else if let Some(size) = list.filter(|_| self.program.section != SectionKind::Text || is_data(word))
+        {
+            cursor.at = 0;
+            self.values(size, &mut cursor)?;
+        } else if word.is_empty() {
+            return Err(cursor.expected("an instruction, a directive or a label"));
+        } else {
+            let known = self.vocabulary.mnemonics().chain(self.macros.names());
+            let error: Diagnostic =
+                Diagnostic::new(cursor.span(0..word.len()), format!("unknown instruction `{word}`"));
+            return Err(error.suggest(&lowercase(word), known));
+        }
+        if cursor.is_done() { Ok(()) } else { Err(cursor.expected("the end of the line")) }
+    }
+
+    fn label(&mut self, word: &str, span: Span) -> Outcome {
+        match word.parse::<u64>() {
+            _ if self.sections.is_discarding() => {}
+            Ok(number) => self.program.numeric_label(number, span),
+            Err(_) if is_data(word) => {
+                return Err(Diagnostic::new(span, "a label's name cannot start with a digit"));
+            }
+            Err(_) => self.program.label(Base::Symbol(Name::new(word)), span),
+        }
+        Ok(())
+    }
+
+    fn instruction(&mut self, mnemonic: &str, cursor: Cursor<'_>) -> Outcome {
+        let isa: &Isa = self.vocabulary.isa;
+        let (inst, depends_on_place): (Inst, bool) = self.operands(mnemonic, cursor)?;
+        let is_exact: bool =
+            self.vocabulary.dialect.exact.iter().any(|start| lowercase(mnemonic).starts_with(start));
+        let first: usize = self.code.len();
+        expand(isa, inst, &|_| false, &mut |mut real: Inst| {
+            if !is_exact {
+                shorten(isa, &mut real);
+            }
+            self.code.push(real);
+        })?;
+        self.place(first..self.code.len(), cursor.whole());
+        if depends_on_place || self.remembered.len() >= MAX_REMEMBERED {
+            self.code.truncate(first);
+        } else {
+            self.remembered.insert(cursor.text.into(), first..self.code.len());
+        }
+        Ok(())
+    }
+
+    fn operands(&mut self, mnemonic: &str, cursor: Cursor<'_>) -> Outcome<(Inst, bool)> {
+        let vocabulary: &Vocabulary<'_> = &self.vocabulary;
+        let spellings: &[Spelling] = vocabulary.spellings(mnemonic).unwrap_or_default();
+        let mut attempt = |shadows_registers: bool, misses: Option<Vec<_>>| {
+            let evaluator: Evaluator<'_> =
+                Evaluator { shadows_registers, ..Evaluator::new(vocabulary, &mut self.program) };
+            let mut matcher: Matcher<'_, '_> = Matcher::new(evaluator, cursor, &mut self.memo);
+            matcher.misses = misses;
+            let inst: Option<Inst> = matcher.read(spellings);
+            inst.map(|inst| (inst, matcher.evaluator.depends_on_place)).ok_or(matcher.misses)
+        };
+        // A function may have a register's name, where only an address can be meant.
+        let takes_address = |(inst, _): &(Inst, bool)| {
+            !inst.args.iter().any(|arg| matches!(arg, Arg::Case(_)))
+                && crate::fit(vocabulary.isa, inst.form, &inst.args) == crate::Fit::Yes
+        };
+        if let Some(read) =
+            attempt(false, None).ok().or_else(|| attempt(true, None).ok().filter(takes_address))
+        {
+            return Ok(read);
+        }
+        let misses: Vec<_> = attempt(false, Some(Vec::new())).err().flatten().unwrap_or_default();
+        Err(explain::mismatch(vocabulary, mnemonic, spellings, cursor, &misses))
+    }
+
+    /// Adds these instructions of `code` to the program.
+    #[inline]
+    fn place(&mut self, code: Range<usize>, span: Span) {
+        let isa: &Isa = self.vocabulary.isa;
+        if self.sections.is_discarding() {
+            return;
+        }
+        self.open_list = None;
+        if self.aligns_data && self.program.follows_data() {
+            self.program.align(isa.memory.unit, span);
+        }
+        let code: &[Inst] = &self.code[code];
+        code.iter().for_each(|inst| self.program.inst(Inst::new(inst.form, &inst.args, span)));
+        if let Some(filler) = isa.delay_filler
+            && self.reorders
+            && code.last().is_some_and(|last| isa.form(last.form).effects.jumps)
+        {
+            self.program.inst(Inst::new(filler, &[], span));
+        }
+    }
+}
+
+/// Whether a statement that starts with this word can only be a number.
+fn is_data(word: &str) -> bool {
+    word.bytes().next().is_none_or(|first| first.is_ascii_digit())
+}

@@ -1,0 +1,104 @@
+//! The words of one dialect, indexed for reading. All are matched in any letter case.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+use terrace_isa_tables::{Dialect, FormId, Isa, Piece, Reg, RegSet, RegisterNumbers};
+
+use super::cursor::{Cursor, is_word};
+
+pub struct Vocabulary<'a> {
+    pub isa: &'a Isa,
+    pub dialect: &'a Dialect,
+    /// In the order of the file.
+    mnemonics: FxHashMap<Cow<'static, str>, Vec<Spelling>>,
+    /// For each mode, the spellings of its cases.
+    pub modes: Vec<Vec<Spelling>>,
+    registers: FxHashMap<Cow<'static, str>, Reg>,
+}
+
+/// One way to write the operands of a form.
+#[derive(Clone, Copy)]
+pub struct Spelling {
+    pub form: FormId,
+    pub pieces: &'static [Piece],
+}
+
+/// A register as it is written.
+#[derive(Clone, Copy)]
+pub enum Register {
+    Named(Reg),
+    Numbered(u8),
+}
+
+impl<'a> Vocabulary<'a> {
+    pub fn new(isa: &'a Isa, dialect: u8) -> Vocabulary<'a> {
+        let spellings = |form: FormId| {
+            let own = isa.form(form).syntaxes.iter().filter(move |syntax| syntax.dialect == dialect);
+            own.map(move |syntax| (syntax.mnemonic, Spelling { form, pieces: syntax.pieces }))
+        };
+        let mut mnemonics: FxHashMap<Cow<'static, str>, Vec<Spelling>> = FxHashMap::default();
+        for (mnemonic, spelling) in isa.form_ids().filter(|&form| !isa.form(form).is_case).flat_map(spellings)
+        {
+            mnemonics.entry(lowercase(mnemonic)).or_default().push(spelling);
+        }
+        let modes = isa.modes.iter().map(|mode| {
+            mode.cases.iter().copied().flat_map(spellings).map(|(_, spelling)| spelling).collect()
+        });
+        let registers = isa.registers.iter().zip(0..).flat_map(|(register, index)| {
+            register.aliases.iter().chain([&register.name]).map(move |name| (lowercase(name), Reg(index)))
+        });
+        Vocabulary {
+            isa,
+            dialect: &isa.dialects[usize::from(dialect)],
+            mnemonics,
+            modes: modes.collect(),
+            registers: registers.collect(),
+        }
+    }
+
+    #[inline]
+    pub fn spellings(&self, mnemonic: &str) -> Option<&[Spelling]> {
+        self.mnemonics.get(&*lowercase(mnemonic)).map(Vec::as_slice)
+    }
+
+    pub fn mnemonics(&self) -> impl Iterator<Item = &str> {
+        self.mnemonics.keys().map(|mnemonic| &**mnemonic)
+    }
+
+    /// Reads a register, or leaves the cursor where it is.
+    #[inline]
+    pub fn register(&self, cursor: &mut Cursor<'_>) -> Option<Register> {
+        let mut after: Cursor<'_> = *cursor;
+        for byte in self.dialect.register_prefix.bytes() {
+            (after.byte(0) == byte).then(|| after.at += 1)?;
+        }
+        let name: &str = after.take_while(is_word);
+        let register: Register = match self.registers.get(&*lowercase(name)) {
+            Some(&reg) => Register::Named(reg),
+            None if self.dialect.register_numbers == RegisterNumbers::Never => return None,
+            None => Register::Numbered(name.parse().ok()?),
+        };
+        *cursor = after;
+        Some(register)
+    }
+
+    /// The member of a class that `register` names.
+    #[inline]
+    pub fn member(&self, register: Register, class: u8) -> Option<Reg> {
+        let members: RegSet = self.isa.class(class).members;
+        match register {
+            Register::Named(reg) => members.contains(reg).then_some(reg),
+            Register::Numbered(code) => members.iter().find(|&reg| self.isa.register(reg).code == code),
+        }
+    }
+}
+
+#[inline]
+pub fn lowercase(word: &str) -> Cow<'_, str> {
+    if word.bytes().any(|byte| byte.is_ascii_uppercase()) {
+        word.to_ascii_lowercase().into()
+    } else {
+        word.into()
+    }
+}

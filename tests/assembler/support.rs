@@ -1,0 +1,44 @@
+//! What the assembler's tests share.
+
+use std::path::Path;
+
+use terrace_base::Sources;
+use terrace_machine::{Object, Placement, Target};
+
+/// The files that `.include` and `.incbin` find.
+const FILES: [(&str, &str); 4] = [
+    ("lib/seven.s", "SEVEN = 7\n.include \"eight.s\"\n"),
+    ("lib/eight.s", ".byte SEVEN + 1"),
+    ("circle.s", ".include \"./test.s\"\n"),
+    ("test.s", ""),
+];
+
+pub fn target(name: &str) -> &'static Target {
+    terrace::targets::find(name).unwrap()
+}
+
+/// The object, or the errors as the user sees them.
+pub fn try_assemble(
+    target: &Target,
+    dialect: u8,
+    text: &str,
+    placement: Placement,
+) -> Result<Object, String> {
+    let mut sources = Sources::default();
+    let file = sources.add("test.s", text).clone();
+    let mut read = |path: &Path| {
+        let found = FILES.iter().find(|(name, _)| path.ends_with(name));
+        found.map(|(_, text)| text.as_bytes().to_vec()).ok_or("no such file".to_owned())
+    };
+    terrace_machine::assemble(target.isa, dialect, &file, placement, &mut sources, &mut read)
+        .map_err(|errors| errors.iter().map(|error| error.render(&sources, false) + "\n").collect())
+}
+
+/// Assembles for the machine's own addresses.
+pub fn assemble(target: &Target, text: &str) -> Object {
+    try_assemble(target, 0, text, Placement::native(target.isa)).unwrap_or_else(|errors| panic!("{errors}"))
+}
+
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
