@@ -81,6 +81,7 @@ pub fn optimiser() -> Vec<Pass> {
         optimise::merge_arms::pass(),
         optimise::rotate_loops::pass(),
         optimise::licm::pass(),
+        optimise::unswitch::pass(),
         optimise::promote_cells::pass(),
         optimise::reduce_strength::pass(),
         optimise::track_indices::pass(),

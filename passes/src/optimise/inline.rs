@@ -9,14 +9,13 @@
 //! callers. Callers stop growing at a fixed size, which also ends the inlining of recursion.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use smallvec::smallvec;
-use terrace_base::Span;
 
 use super::Costs;
 use super::analysis::{CallGraph, ItemId};
+use super::edit::splice;
 use crate::Pass;
 use crate::graph::{Dominators, Graph, Loops};
-use crate::ssa::{Block, BlockData, Edge, Exit, Function, Item, Op, Operand, Slot, Value};
+use crate::ssa::{Block, Function, Item, Value};
 
 pub fn pass() -> Pass {
     super::global("inline", "Replaces calls by copies of their callees", |items, cx| {
@@ -43,6 +42,7 @@ fn run(items: &mut Vec<Item>, costs: &Costs) {
         private_calls: calls.private_calls(items),
         sizes: items.iter().map(|item| item.as_function().map_or(0, Function::size)).collect(),
         repeated: SecondaryMap::new(),
+        moved: SecondaryMap::new(),
         calls: &calls,
         costs,
     };
@@ -54,11 +54,8 @@ fn run(items: &mut Vec<Item>, costs: &Costs) {
         inliner.inline_into(items, caller, &sites[caller]);
     }
     let mut ids = (0..).map(ItemId::new);
-    items.retain(|_| ids.next().is_some_and(|id| inliner.sizes[id.index()] != MOVED));
+    items.retain(|_| ids.next().is_some_and(|id| !inliner.moved[id]));
 }
-
-/// The size of a function that has moved into its caller.
-const MOVED: usize = usize::MAX;
 
 #[derive(Clone, Copy)]
 struct Site {
@@ -75,6 +72,8 @@ struct Inliner<'a> {
     sizes: Vec<usize>,
     /// Whether a loop or a recursion leads to the function.
     repeated: SecondaryMap<ItemId, bool>,
+    /// Whether the function went into its only caller.
+    moved: SecondaryMap<ItemId, bool>,
 }
 
 impl Inliner<'_> {
@@ -104,54 +103,47 @@ impl Inliner<'_> {
     }
 
     fn inline_into(&mut self, items: &mut [Item], caller: ItemId, sites: &[Site]) {
-        let (own_size, mut own_body): (usize, Option<Function>) = (self.sizes[caller.index()], None);
-        let mut chosen: Vec<Site> = Vec::new();
-        for site in sites {
-            let size: usize = if site.callee == caller { own_size } else { self.sizes[site.callee.index()] };
-            if self.is_worthwhile(items, caller, site, size) {
-                self.sizes[caller.index()] += size;
-                chosen.push(*site);
-            }
-        }
-        if chosen.iter().any(|site| site.callee == caller) {
-            own_body = Some(function(items, caller).clone());
-            // That copy keeps all its calls.
-            self.calls.callees(caller).iter().for_each(|&callee| self.private_calls[callee] = None);
-        }
+        let chosen: Vec<Site> = self.choose(items, caller, sites);
+        let Some(mut body) = (!chosen.is_empty()).then(|| function(items, caller).clone()) else { return };
         for site in &chosen {
-            let (into, callee): (&mut Item, &Function) = match (&own_body, site.callee == caller) {
-                (Some(body), true) => (&mut items[caller.index()], body),
-                _ => match items.get_disjoint_mut([caller.index(), site.callee.index()]) {
-                    Ok([into, Item::Function(callee)]) => (into, callee),
-                    _ => continue,
-                },
-            };
-            into.as_function_mut().into_iter().for_each(|into| splice(into, site, callee));
-            if self.moves(caller, site) {
-                self.sizes[site.callee.index()] = MOVED;
-                continue;
-            }
-            // The copy's calls are further calls.
-            for value in callee.insts() {
-                let called =
-                    callee.values[value].op.direct_call().and_then(|(name, _)| self.calls.function(name));
-                called.into_iter().for_each(|id| self.private_calls[id] = None);
-            }
+            splice(&mut body, site.block, site.call, function(items, site.callee));
         }
-        if let (Item::Function(function), false) = (&mut items[caller.index()], chosen.is_empty()) {
-            function.remove_unreachable();
+        // The calls in a copy are further calls, unless the original goes.
+        for site in chosen.iter().filter(|site| site.callee == caller).chain(&chosen) {
+            self.moved[site.callee] = self.moves(caller, site);
+            let callee: &Function = function(items, site.callee);
+            let names = callee
+                .insts()
+                .filter(|_| !self.moved[site.callee])
+                .filter_map(|value| callee.values[value].op.direct_call());
+            names
+                .filter_map(|(name, _)| self.calls.function(name))
+                .for_each(|id| self.private_calls[id] = None);
         }
+        body.remove_unreachable();
+        items[caller.index()] = Item::Function(body);
+    }
+
+    fn choose(&mut self, items: &[Item], caller: ItemId, sites: &[Site]) -> Vec<Site> {
+        let mut size: usize = self.sizes[caller.index()];
+        let mut chosen: Vec<Site> = sites.to_vec();
+        chosen.retain(|site| {
+            let grown: usize = size + self.sizes[site.callee.index()];
+            self.is_worthwhile(items, caller, site, grown).then(|| size = grown).is_some()
+        });
+        self.sizes[caller.index()] = size;
+        chosen
     }
 
     fn moves(&self, caller: ItemId, site: &Site) -> bool {
         self.private_calls[site.callee] == Some(1) && !self.calls.call_each_other(caller, site.callee)
     }
 
-    fn is_worthwhile(&self, items: &[Item], caller: ItemId, site: &Site, size: usize) -> bool {
+    fn is_worthwhile(&self, items: &[Item], caller: ItemId, site: &Site, grown: usize) -> bool {
         let callee: &Function = function(items, site.callee);
         let arguments: usize = function(items, caller).values[site.call].op.operands().len() - 1;
         let frame: u64 = callee.slots.values().map(|slot| u64::from(slot.size)).sum();
-        let grown: usize = self.sizes[caller.index()] + size;
+        let size: usize = self.sizes[site.callee.index()];
         let is_leaf: bool = self.calls.callees(site.callee).is_empty();
         match () {
             _ if arguments != callee.blocks[Block::ENTRY].params.len() => false,
@@ -174,37 +166,4 @@ impl Inliner<'_> {
 
 fn function(items: &[Item], id: ItemId) -> &Function {
     items[id.index()].as_function().expect("the call graph holds only functions")
-}
-
-fn splice(into: &mut Function, site: &Site, callee: &Function) {
-    let data: &mut BlockData = &mut into.blocks[site.block];
-    let position: usize =
-        data.insts.iter().rposition(|&value| value == site.call).expect("earlier calls stay in their block");
-    let insts: Vec<Value> = data.insts.drain(position..).skip(1).collect();
-    let span: Span = std::mem::replace(&mut data.exit_span, into.values[site.call].span);
-    let exit: Exit = std::mem::replace(&mut data.exit, Exit::Unreachable);
-    let after: Block = into.blocks.push(BlockData { params: vec![site.call], insts, exit, exit_span: span });
-    let (blocks, slots, values): (usize, usize, usize) =
-        (into.blocks.len(), into.slots.len(), into.values.len());
-    let call: Op = std::mem::replace(&mut into.values[site.call].op, Op::Param);
-    into.blocks[site.block].exit =
-        Exit::Jump(Edge { to: Block::new(blocks), args: call.operands()[1..].into() });
-    callee.slots.values().for_each(|&slot| _ = into.slots.push(slot));
-    callee.values.values().for_each(|inst| _ = into.values.push(inst.clone()));
-    for mut data in callee.blocks.values().cloned() {
-        data.params
-            .iter_mut()
-            .chain(&mut data.insts)
-            .for_each(|value| *value = Value::new(values + value.index()));
-        data.exit.edges_mut().iter_mut().for_each(|edge| edge.to = Block::new(blocks + edge.to.index()));
-        if let Exit::Return(result) = data.exit {
-            data.exit = Exit::Jump(Edge { to: after, args: smallvec![result.unwrap_or(Operand::Int(0))] });
-        }
-        let block: Block = into.blocks.push(data);
-        into.map_operands(block, |operand| match operand {
-            Operand::Value(value) => Value::new(values + value.index()).into(),
-            Operand::Slot(slot) => Operand::Slot(Slot::new(slots + slot.index())),
-            Operand::Int(_) | Operand::Symbol(_) => operand,
-        });
-    }
 }

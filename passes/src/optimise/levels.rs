@@ -37,7 +37,7 @@ const O2: &str = "internalise,dead-functions,split-slots,simplify,dce,simplify-c
     split-base-cases,inline,simplify-cfg,tail-recursion,inline,dead-functions,propagate-arguments,\
     simplify-globals,split-slots,sccp,simplify,gvn,thread-jumps,simplify-cfg,pure-calls,\
     rotate-loops,simplify-cfg,prune-params,simplify,reassociate,gvn,forward-loads,prune-params,simplify,\
-    use-ranges,divide-by-constant,dce,thread-jumps,simplify-cfg,licm,promote-cells,\
+    use-ranges,divide-by-constant,dce,thread-jumps,simplify-cfg,licm,promote-cells,unswitch,\
     count-loops,dce,unroll-fully,simplify-cfg,simplify,unroll-fully,simplify-cfg,prune-params,simplify,reassociate,gvn,split-slots,dce,merge-arms,\
     reduce-strength,dce,track-indices,count-loops,dce,replace-counters,dce,simplify-cfg,convert-branches,unroll,simplify-cfg,prune-params,simplify,gvn,\
     forward-loads,dead-stores,licm,prune-params,simplify,dce,duplicate-latches,sink,delay-steps,dce,simplify-cfg";

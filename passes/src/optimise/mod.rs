@@ -43,6 +43,7 @@ pub mod tail_recursion;
 pub mod thread_jumps;
 pub mod track_indices;
 pub mod unroll;
+pub mod unswitch;
 pub mod use_ranges;
 
 use analysis::{Aliases, map_with_aliases};

@@ -9,18 +9,17 @@
 //! way down. A function with slots is left alone, since the callee may be given their addresses.
 
 use terrace_base::BinaryOp::{self, Add, And, Mul, Or, Xor};
-use terrace_base::Span;
+use terrace_base::{Name, Span};
 
 use crate::Pass;
-use crate::ssa::{Block, BlockData, Edge, Exit, Function, Op, Operand, Value};
+use crate::ssa::{Block, BlockData, Edge, Exit, Function, Inst, Op, Operand, Substitution, Value};
 
 pub fn pass() -> Pass {
     super::local("tail-recursion", "Turns a last recursive call into a jump", run)
 }
 
-/// How many empty blocks may lie between a call and its return.
-const MAX_JUMPS: usize = 8;
-const MAX_PENDING: usize = 8;
+/// How many instructions and blocks may lie between a call and its return.
+const MAX_PENDING: usize = 12;
 
 struct TailCall {
     block: Block,
@@ -31,11 +30,20 @@ struct TailCall {
 }
 
 fn run(function: &mut Function) {
-    let mut calls: Vec<TailCall> =
-        function.blocks.keys().filter_map(|block| tail_call(function, block)).collect();
-    if calls.is_empty() || !function.slots.is_empty() {
+    let ends_in_call = |&block: &Block| -> bool { last_call(function, block).is_some() };
+    let blocks: Vec<Block> = function.blocks.keys().filter(ends_in_call).collect();
+    if blocks.is_empty() || !function.slots.is_empty() {
         return;
     }
+    blocks.iter().for_each(|&block| _ = copy_return(function, block));
+    let calls: Vec<TailCall> = blocks.into_iter().filter_map(|block| tail_call(function, block)).collect();
+    if !calls.is_empty() {
+        make_loop(function, calls);
+    }
+    function.remove_unreachable();
+}
+
+fn make_loop(function: &mut Function, mut calls: Vec<TailCall>) {
     let op: Option<BinaryOp> = calls.iter().find_map(|call| call.op);
     calls.retain(|call| call.op.is_none() || call.op == op);
     let header: Block = add_header(function);
@@ -64,7 +72,6 @@ fn run(function: &mut Function) {
             function.blocks[block].exit = Exit::Return(Some(total.into()));
         }
     }
-    function.remove_unreachable();
 }
 
 fn neutral(op: BinaryOp) -> Option<i32> {
@@ -76,16 +83,50 @@ fn neutral(op: BinaryOp) -> Option<i32> {
     }
 }
 
-fn tail_call(function: &Function, block: Block) -> Option<TailCall> {
+/// Where in the block the function calls itself, if only a little arithmetic follows.
+fn last_call(function: &Function, block: Block) -> Option<usize> {
     let insts: &[Value] = &function.blocks[block].insts;
     let position: usize = insts.iter().rposition(|&value| !function.values[value].op.is_harmless())?;
-    let (callee, args) = function.values[insts[position]].op.direct_call()?;
-    if callee != function.name
-        || args.len() != function.blocks[Block::ENTRY].params.len()
-        || insts.len() - position > MAX_PENDING
-    {
-        return None;
+    let (callee, args): (Name, &[Operand]) = function.values[insts[position]].op.direct_call()?;
+    let fits: bool = args.len() == function.blocks[Block::ENTRY].params.len();
+    (callee == function.name && fits && insts.len() - position <= MAX_PENDING).then_some(position)
+}
+
+/// If the block's jump leads to a return through nothing but a little arithmetic, puts a copy of
+/// all that in place of the jump.
+fn copy_return(function: &mut Function, block: Block) -> Option<()> {
+    let mut path: Vec<Edge> = Vec::new();
+    let (mut exit, mut length): (&Exit, usize) = (&function.blocks[block].exit, 0);
+    while let Exit::Jump(edge) = exit {
+        let insts: &[Value] = &function.blocks[edge.to].insts;
+        length += 1 + insts.len();
+        if length > MAX_PENDING || insts.iter().any(|&value| !function.values[value].op.is_harmless()) {
+            return None;
+        }
+        path.push(edge.clone());
+        exit = &function.blocks[edge.to].exit;
     }
+    let &Exit::Return(result) = exit else { return None };
+    let mut copies: Substitution = Substitution::default();
+    for edge in path {
+        function.blocks[edge.to]
+            .params
+            .iter()
+            .zip(edge.args)
+            .for_each(|(&param, arg)| copies.replace(param, arg));
+        for value in function.blocks[edge.to].insts.clone() {
+            let Inst { mut op, span, .. } = function.values[value].clone();
+            copies.resolve_all(op.operands_mut());
+            copies.replace(value, function.append(block, op, span));
+        }
+    }
+    function.blocks[block].exit = Exit::Return(result.map(|result| copies.resolve(result)));
+    Some(())
+}
+
+fn tail_call(function: &Function, block: Block) -> Option<TailCall> {
+    let &Exit::Return(returned) = &function.blocks[block].exit else { return None };
+    let (insts, position): (&[Value], usize) = (&function.blocks[block].insts, last_call(function, block)?);
     let mut call: TailCall = TailCall { block, position, pending: Vec::new(), op: None };
     let mut results: Vec<Operand> = vec![insts[position].into()];
     let mut result: Operand = results[0];
@@ -105,24 +146,7 @@ fn tail_call(function: &Function, block: Block) -> Option<TailCall> {
             results.push(result);
         }
     }
-    is_returned(function, block, result).then_some(call)
-}
-
-/// Whether the function goes on to return this or nothing, and does nothing else.
-fn is_returned(function: &Function, mut block: Block, result: Operand) -> bool {
-    let mut result: Option<Operand> = Some(result);
-    for _ in 0..MAX_JUMPS {
-        match &function.blocks[block].exit {
-            Exit::Return(returned) => return returned.is_none() || *returned == result,
-            Exit::Jump(edge) if function.blocks[edge.to].insts.is_empty() => {
-                let index: Option<usize> = edge.args.iter().position(|&arg| Some(arg) == result);
-                result = index.map(|index| function.blocks[edge.to].params[index].into());
-                block = edge.to;
-            }
-            _ => break,
-        }
-    }
-    false
+    returned.is_none_or(|returned| returned == result).then_some(call)
 }
 
 /// No edge may lead to the entry, so its contents move to a new block.

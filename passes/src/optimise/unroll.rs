@@ -30,9 +30,9 @@ pub fn full_pass() -> Pass {
 /// The most instructions that a loop may become if it disappears.
 const MAX_FULL: usize = 160;
 /// The most instructions in an unrolled body.
-const MAX_BODY: usize = 72;
-/// A loop with another exit often ends early, so only a small one gains enough.
-const MAX_SEARCH: usize = 8;
+const MAX_BODY: usize = 96;
+/// In a body this small, the test and the steps are a large part.
+const MAX_SMALL: usize = 8;
 
 fn fully(function: &mut Function, costs: &Costs) {
     for_counted_loops(function, costs, |unroller, size| {
@@ -46,8 +46,11 @@ fn partly(function: &mut Function, costs: &Costs) {
     for_counted_loops(function, costs, |unroller, size| {
         let trips: Option<u32> = unroller.test.trips(unroller.function);
         // Finding the remainder costs a few instructions, which a short loop does not earn back.
-        let most: u32 = trips.map_or(4, |trips| (trips / 2).min(8)).min((MAX_BODY / size) as u32);
-        if size > MAX_SEARCH
+        let most: u32 = trips
+            .map_or(if size <= MAX_SMALL { 8 } else { 4 }, |trips| (trips / 2).min(16))
+            .min((MAX_BODY / size) as u32);
+        // A loop with another exit often ends early.
+        if size > MAX_SMALL
             && trips.is_none()
             && unroller.nest.exits(unroller.function, unroller.cycle).len() > 1
         {

@@ -10,6 +10,9 @@ use terrace_base::Name;
 use crate::graph::{Dominators, Graph, Lists};
 use crate::ssa::{Block, EdgeId, Function, Operand, Value};
 
+/// The most blocks in an average frontier.
+const MAX_FRONTIER: usize = 100;
+
 /// What all variables of a function share. The graph must not change while it is in use.
 pub struct Variables {
     pub graph: Graph<Block>,
@@ -44,20 +47,7 @@ impl Variables {
     pub fn new(function: &Function) -> Variables {
         let graph: Graph<Block> = function.graph();
         let dominators: Dominators<Block> = Dominators::new(&graph);
-        let mut pairs: Vec<(Block, Block)> = Vec::new();
-        let mut latest: SecondaryMap<Block, Option<Block>> = SecondaryMap::new();
-        for &join in graph.order() {
-            for &from in graph.predecessors(join) {
-                let climb = std::iter::successors(Some(from), |&block| dominators.parent(block));
-                let below = climb.take_while(|&block| Some(block) != dominators.parent(join));
-                pairs.extend(
-                    below
-                        .take_while(|&block| latest[block].replace(join) != Some(join))
-                        .map(|block| (block, join)),
-                );
-            }
-        }
-        let frontiers: Lists<Block, Block> = Lists::from_pairs(graph.block_count(), pairs.into_iter());
+        let frontiers: Lists<Block, Block> = frontiers(&graph, &dominators);
         Variables {
             incoming: function.incoming(&graph),
             graph,
@@ -157,4 +147,29 @@ impl Variables {
         std::iter::successors(last, |&index| points[index].above)
             .find(|&index| self.dominators.dominates(points[index].block, block))
     }
+}
+
+/// For each block, where its dominance ends. Ladders of gotos make that quadratic; then every join
+/// is said to follow from every block, which only adds needless parameters.
+fn frontiers(graph: &Graph<Block>, dominators: &Dominators<Block>) -> Lists<Block, Block> {
+    let joins = || graph.order().iter().copied().filter(|&block| graph.predecessors(block).len() > 1);
+    let mut pairs: Vec<(Block, Block)> = Vec::new();
+    let mut latest: SecondaryMap<Block, Option<Block>> = SecondaryMap::new();
+    for join in joins() {
+        for &from in graph.predecessors(join) {
+            let climb = std::iter::successors(Some(from), |&block| dominators.parent(block));
+            let below = climb.take_while(|&block| Some(block) != dominators.parent(join));
+            pairs.extend(
+                below
+                    .take_while(|&block| latest[block].replace(join) != Some(join))
+                    .map(|block| (block, join)),
+            );
+        }
+        if pairs.len() > MAX_FRONTIER * graph.block_count() {
+            let hub = graph.order().iter().map(|&block| (block, join));
+            pairs = hub.chain(joins().map(|other| (join, other))).collect();
+            break;
+        }
+    }
+    Lists::from_pairs(graph.block_count(), pairs.into_iter())
 }
