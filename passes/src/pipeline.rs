@@ -78,6 +78,7 @@ pub fn optimiser() -> Vec<Pass> {
         optimise::simplify_cfg::pass(),
         optimise::thread_jumps::pass(),
         optimise::convert_branches::pass(),
+        optimise::hoist_arms::pass(),
         optimise::merge_arms::pass(),
         optimise::rotate_loops::pass(),
         optimise::licm::pass(),

@@ -10,7 +10,7 @@
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
-use terrace_base::BinaryOp::{self, Add, And, Ge, GeU, Gt, GtU, Le, LeU, Lt, LtU, Sub};
+use terrace_base::BinaryOp::{self, Add, And, Ge, GeU, Gt, GtU, Le, LeU, Lt, LtU, Ne, Sub};
 
 use super::analysis::{Conditions, Cycle, ExitTest, Nest, Range, Term, with_conditions};
 use crate::Pass;
@@ -37,7 +37,10 @@ fn run(function: &mut Function) {
     let mut last_values: SecondaryMap<Value, Option<(Block, Operand)>> = SecondaryMap::new();
     for (cycle, test, reach) in counted {
         let Some(last) = last_value(function, &mut nest, cycle, &test, reach) else { continue };
-        nest.set_exit_test(function, &test, test.tested, last);
+        // Testing the next value lets it take the register of the old one.
+        let end: Operand =
+            nest.compute(function, cycle.entry.from, Add, last, test.step.wrapping_sub(test.offset).into());
+        nest.set_exit_test(function, &test, test.counter.next, end);
         // The counter need not outlive the loop.
         function
             .edge_mut(test.exit)
@@ -63,6 +66,7 @@ fn run(function: &mut Function) {
 /// How far beyond the bound the counter can stop, if the loop can be counted.
 fn reach(function: &Function, nest: &Nest, known: &Conditions, cycle: Cycle, test: &ExitTest) -> Option<i32> {
     let reach: i32 = match (test.op, test.step > 0) {
+        (Ne, _) => return (test.tested != test.counter.next).then_some(0),
         (Lt | LtU, true) | (Gt | GtU, false) => test.step - test.step.signum(),
         (Le | LeU, true) | (Ge | GeU, false) => test.step,
         _ => return None,
@@ -96,6 +100,9 @@ fn last_value(
     test: &ExitTest,
     reach: i32,
 ) -> Option<Operand> {
+    if test.op == Ne {
+        return Some(test.bound);
+    }
     let (block, stride): (Block, i32) = (cycle.entry.from, test.step.abs());
     let is_constant: bool = test.origin(function).0 == function.split_offset(test.bound).0;
     if stride.count_ones() != 1 && !is_constant {

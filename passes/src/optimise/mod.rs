@@ -20,6 +20,7 @@ pub mod duplicate_latches;
 pub mod fold;
 pub mod forward_loads;
 pub mod gvn;
+pub mod hoist_arms;
 pub mod inline;
 pub mod internalise;
 pub mod licm;

@@ -5,10 +5,10 @@
 //! return %y
 //! ```
 //!
-//! If its address goes nowhere else, no other access can reach it, and if its cells do not
-//! overlap, each is a variable of its own.
+//! If its address goes nowhere else, no other access can reach it, and each cell that
+//! overlaps no other is a variable of its own.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::SecondaryMap;
 use terrace_base::{BinaryOp, Name, UnaryOp, Width};
@@ -113,9 +113,15 @@ fn separate_cells(function: &Function) -> Cells {
             function.blocks[block].exit.operands().filter_map(|operand| locate(&addresses, operand));
         passed_on.for_each(|(slot, _)| stays[slot] = true);
     }
-    for (&(slot, offset, size), &(next_slot, next_offset, _)) in cells.keys().zip(cells.keys().skip(1)) {
-        stays[slot] |= slot == next_slot && next_offset.abs_diff(offset) < size;
-    }
-    cells.retain(|&(slot, ..), _| !stays[slot]);
+    // No cell is longer than a word.
+    let overlaps = |&(slot, offset, size): &(Slot, i32, u32)| -> bool {
+        let near = cells.range(
+            (slot, offset.saturating_sub(3), 0)..=(slot, offset.saturating_add(size as i32 - 1), u32::MAX),
+        );
+        near.filter(|((_, start, length), _)| *start >= offset || start.abs_diff(offset) < *length).count()
+            > 1
+    };
+    let shared: BTreeSet<(Slot, i32, u32)> = cells.keys().copied().filter(overlaps).collect();
+    cells.retain(|cell, _| !stays[cell.0] && !shared.contains(cell));
     cells
 }

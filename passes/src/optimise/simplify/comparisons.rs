@@ -16,6 +16,15 @@ pub fn simplified(sweep: &mut Sweep<'_>, op: BinaryOp, a: Operand, b: Operand) -
         (GeU, Int(1)) | (GtU, Int(0)) => build(sweep, Ne, a, 0),
         (LtU | GeU, Int(0)) => Int((op == GeU).into()),
         (Eq | Ne, _) => equality(sweep, op, a, b)?,
+        (LtU | LeU | GtU | GeU, _) => {
+            match (sweep.function.split_offset(a), sweep.function.split_offset(b)) {
+                // Addresses within an object do not wrap round.
+                ((x @ (Operand::Symbol(_) | Operand::Slot(_)), c @ 0..), (y, d @ 0..)) if x == y => {
+                    Int(op.eval(c, d)?)
+                }
+                _ => return None,
+            }
+        }
         _ => return None,
     })
 }
