@@ -120,3 +120,34 @@ fn benchmarks_print_what_they_should() {
         );
     }
 }
+
+#[test]
+fn repeating_every_pass_stops_growing() {
+    let names: Vec<&str> = pipeline::optimiser().iter().map(|pass| pass.name).collect();
+    let list = format!("repeat({})", names.join(","));
+    let size = |program: &Program| -> usize {
+        program.items::<Item>().unwrap().filter_map(Item::as_function).map(ssa::Function::size).sum()
+    };
+    let path =
+        common::files_in("tests/hard").into_iter().find(|path| path.ends_with("recursion.mc")).unwrap();
+    let program = lower(&std::fs::read_to_string(path).unwrap(), Dialect::MiniC);
+    let once = optimise(&program, &list, &whole(Goal::Speed), usize::MAX).unwrap();
+    let twice = optimise(&once, &list, &whole(Goal::Speed), usize::MAX).unwrap();
+    assert_eq!(interpret(&twice, 1_000_000).output, interpret(&program, 1_000_000).output);
+    assert!(size(&twice) <= size(&once), "{} became {}", size(&once), size(&twice));
+}
+
+#[test]
+fn fingerprints_differ_exactly_when_texts_do() {
+    let (context, mut sources) = (whole(Goal::Speed), Sources::default());
+    let mut program = lower(&generate(Language::MiniC, 1), Dialect::MiniC);
+    let mut before = (program.to_text(&context), program.fingerprint(&context));
+    for pass in pipeline::optimiser() {
+        program.run(std::slice::from_ref(&pass), &context, None);
+        let after = (program.to_text(&context), program.fingerprint(&context));
+        let reread = Program::parse(pass.output, sources.add("dump", after.0.clone()), &context).unwrap();
+        assert_eq!(reread.fingerprint(&context), after.1, "after `{}`", pass.name);
+        assert_eq!(before.0 == after.0, before.1 == after.1, "after `{}`", pass.name);
+        before = after;
+    }
+}

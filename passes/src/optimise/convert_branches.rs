@@ -12,7 +12,7 @@ use terrace_base::BinaryOp;
 use super::Costs;
 use crate::Pass;
 use crate::graph::Graph;
-use crate::ssa::{Block, BlockData, Edge, Exit, Function, Op, Operand};
+use crate::ssa::{Block, BlockData, Edge, Exit, Function, Op, Operand, Value};
 
 pub fn pass() -> Pass {
     super::weighing("convert-branches", "Turns branches that pick a value into choices", run)
@@ -42,7 +42,8 @@ fn convert(function: &mut Function, graph: &Graph<Block>, costs: &Costs, block: 
             _ => (None, edge.clone()),
         }
     };
-    let [(first_arm, mut taken), (second_arm, other)] = edges.each_ref().map(through);
+    let [(first_arm, mut taken), (second_arm, other)]: [(Option<Block>, Edge); 2] =
+        edges.each_ref().map(through);
     if taken.to != other.to || first_arm.and(second_arm).is_some() {
         return None;
     }
@@ -61,7 +62,7 @@ fn convert(function: &mut Function, graph: &Graph<Block>, costs: &Costs, block: 
         _ => Op::Choose([condition, a, b]),
     };
     if let Some(arm) = first_arm.or(second_arm) {
-        let moved: Vec<_> = std::mem::take(&mut function.blocks[arm].insts);
+        let moved: Vec<Value> = std::mem::take(&mut function.blocks[arm].insts);
         function.blocks[block].insts.extend(moved);
     }
     taken.args[index] = function.append(block, op, function.blocks[block].exit_span).into();

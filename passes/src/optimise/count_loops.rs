@@ -12,9 +12,9 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use terrace_base::BinaryOp::{self, Add, And, Ge, GeU, Gt, GtU, Le, LeU, Lt, LtU, Ne, Sub};
 
-use super::analysis::{Conditions, Cycle, ExitTest, Nest, Range, Term, with_conditions};
+use super::analysis::{Conditions, Cycle, ExitTest, Nest, Range, with_conditions};
 use crate::Pass;
-use crate::ssa::{Block, Function, Operand, Value};
+use crate::ssa::{Block, Function, Operand, Term, Value};
 
 pub fn pass() -> Pass {
     super::local("count-loops", "Makes loops end on equality", run)

@@ -13,7 +13,7 @@ use terrace_base::BinaryOp;
 
 use crate::Pass;
 use crate::graph::{Dominators, Graph};
-use crate::ssa::{Block, Function, Op, Operand, Value};
+use crate::ssa::{Block, Function, Op, Operand, Term, Value};
 
 pub fn pass() -> Pass {
     super::local("delay-steps", "Steps counters after their last use", run)
@@ -143,7 +143,7 @@ impl Walk<'_> {
 
     fn rebase(&mut self, value: Value) -> Option<()> {
         let op: &Op = &self.function.values[value].op;
-        let (base, offset): (Operand, i32) = self.function.split_offset(op.address().unwrap_or(value.into()));
+        let (base, offset): Term = self.function.split_offset(op.address().unwrap_or(value.into()));
         let step: Step = self.steps[base.as_value()?].filter(|step| step.next != value)?;
         step.done_in.filter(|&done_in| self.dominators.dominates(done_in, self.block))?;
         let rebased: Op = Op::Binary(BinaryOp::Add, [step.next.into(), offset.wrapping_sub(step.by).into()]);

@@ -18,7 +18,7 @@ use super::analysis::{Access, Accesses, Aliases, Cell, Place};
 use super::split_slots::replace_load;
 use crate::Pass;
 use crate::graph::{Dominators, Lists, Loops};
-use crate::ssa::{Block, Edge, EdgeId, Exit, Function, Op, Operand, Substitution, Value};
+use crate::ssa::{Block, Edge, EdgeId, Exit, Function, Op, Operand, Substitution, Term, Value};
 
 pub fn pass() -> Pass {
     super::on_memory("forward-loads", "Replaces loads by values that are known", |function, aliases, _| {
@@ -140,7 +140,7 @@ impl Search<'_> {
         }
         let index: usize =
             self.function.blocks[edge.to].params.iter().position(|&param| place.base == param.into())?;
-        let (base, offset): (Operand, i32) = self.function.split_offset(edge.args[index]);
+        let (base, offset): Term = self.function.split_offset(edge.args[index]);
         Some(Place { base, offset: offset.wrapping_add(place.offset), ..*place })
     }
 

@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 
 use crate::Pass;
 use crate::graph::{Graph, Lists};
-use crate::ssa::{Block, EdgeId, Function, Operand, Substitution, Value};
+use crate::ssa::{Block, EdgeId, Function, Operand, Substitution, Term, Value};
 
 pub fn pass() -> Pass {
     super::local("prune-params", "Removes redundant parameters of blocks", run)
@@ -65,7 +65,7 @@ struct Numbering<'a> {
     /// What each parameter is thought to equal.
     equal: SecondaryMap<Value, Option<Operand>>,
     /// The parameters of one block, by the base and offset that each edge passes.
-    seen: FxHashMap<SmallVec<[(Operand, i32); 2]>, Value>,
+    seen: FxHashMap<SmallVec<[Term; 2]>, Value>,
 }
 
 impl Numbering<'_> {

@@ -9,12 +9,12 @@
 //! of an array end up sharing one base.
 
 use cranelift_entity::SecondaryMap;
-use terrace_base::BinaryOp::{self, Add, Mul, Shl, Sub};
+use terrace_base::BinaryOp::{Add, Mul, Shl, Sub};
 
 use super::edit::{Sweep, sweep};
 use crate::Pass;
 use crate::ssa::Operand::{self, Int};
-use crate::ssa::{Block, Function, Value};
+use crate::ssa::{Binary, Block, Function, Term, Value};
 
 pub fn pass() -> Pass {
     super::local("reassociate", "Moves constants to the outside of sums and addresses", run)
@@ -32,7 +32,7 @@ fn run(function: &mut Function) {
         .for_each(|base| is_base[base] = true);
     sweep(function, |sweep, value| {
         if is_base[value] {
-            let (base, offset): (Operand, i32) = without_constant(sweep, value.into(), MAX_DEPTH)?;
+            let (base, offset): Term = without_constant(sweep, value.into(), MAX_DEPTH)?;
             return Some(sweep.binary(Add, base, offset));
         }
         // A term from another block may have been hoisted there on purpose.
@@ -43,10 +43,10 @@ fn run(function: &mut Function) {
 }
 
 /// The operand as a new base plus a constant, if there is a constant in it.
-fn without_constant(sweep: &mut Sweep<'_>, operand: Operand, depth: u32) -> Option<(Operand, i32)> {
-    let (op, a, b): (BinaryOp, Operand, Operand) = sweep.function.binary(operand).filter(|_| depth > 0)?;
+fn without_constant(sweep: &mut Sweep<'_>, operand: Operand, depth: u32) -> Option<Term> {
+    let (op, a, b): Binary = sweep.function.binary(operand).filter(|_| depth > 0)?;
     let mut inner = |operand: Operand| without_constant(sweep, operand, depth - 1);
-    let ((x, c), (y, d)): ((Operand, i32), (Operand, i32)) = match (op, b) {
+    let ((x, c), (y, d)): (Term, Term) = match (op, b) {
         (Add, Int(c)) => return Some(inner(a).map_or((a, c), |(x, d)| (x, c.wrapping_add(d)))),
         (Mul, Int(factor)) | (Shl, Int(factor @ 0..32)) => (inner(a)?, (b, factor)),
         (Add | Sub, _) => match (inner(a), inner(b)) {
@@ -61,11 +61,11 @@ fn without_constant(sweep: &mut Sweep<'_>, operand: Operand, depth: u32) -> Opti
 /// `(x + c) ± (y + d)` is `(x ± y) + (c ± d)`, and no longer if the inner sums had no other use.
 fn sum(sweep: &mut Sweep<'_>, value: Value, is_near: impl Fn(Value) -> bool) -> Option<Operand> {
     let (op @ (Add | Sub), a, b) = sweep.function.binary(value.into())? else { return None };
-    let split = |term: Operand| -> (Operand, i32) {
+    let split = |term: Operand| -> Term {
         let is_own: bool = sweep.is_sole_use(term) && term.as_value().is_some_and(&is_near);
         if is_own { sweep.function.split_offset(term) } else { (term, 0) }
     };
-    let ((x, c), (y, d)): ((Operand, i32), (Operand, i32)) = (split(a), split(b));
+    let ((x, c), (y, d)): (Term, Term) = (split(a), split(b));
     if (c, d) == (0, 0) || a.as_int().is_some() || b.as_int().is_some() {
         return None;
     }

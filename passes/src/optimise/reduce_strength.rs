@@ -9,12 +9,12 @@
 //! counter starts as the expression of the starts, and steps by its linear part of the steps.
 
 use rustc_hash::FxHashMap;
-use terrace_base::BinaryOp::{self, Add, Mul, Shl, Sub};
+use terrace_base::BinaryOp::{Add, Mul, Shl, Sub};
 
 use super::Costs;
 use super::analysis::{Counter, Cycle, Nest};
 use crate::Pass;
-use crate::ssa::{Block, Function, Op, Operand, Substitution, Value};
+use crate::ssa::{Binary, Block, Function, Op, Operand, Substitution, Value};
 
 pub fn pass() -> Pass {
     super::weighing("reduce-strength", "Gives linear expressions counters of their own", run)
@@ -129,9 +129,8 @@ fn start_and_step(
     if let Some(&result) = known.get(&value) {
         return result;
     }
-    let (op, a, b): (BinaryOp, Operand, Operand) =
-        function.binary(operand).expect("a linear value is a counter or an operation");
-    let [(a_start, a_step), (b_start, b_step)] =
+    let (op, a, b): Binary = function.binary(operand).expect("a linear value is a counter or an operation");
+    let [(a_start, a_step), (b_start, b_step)]: [(Operand, Operand); 2] =
         [a, b].map(|operand| start_and_step(function, nest, cycle, known, operand));
     let (x, y): (Operand, Operand) = match op {
         Add | Sub => (a_step, b_step),

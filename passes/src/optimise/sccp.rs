@@ -13,7 +13,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 
 use crate::Pass;
 use crate::graph::Lists;
-use crate::ssa::{Block, EdgeId, Exit, Function, Op, Operand, Substitution, Value};
+use crate::ssa::{Block, Edge, EdgeId, Exit, Function, Op, Operand, Substitution, Value};
 
 pub fn pass() -> Pass {
     super::local("sccp", "Propagates constants along the edges that can be taken", run)
@@ -140,7 +140,7 @@ impl Solver<'_> {
 
     fn is_taken(&self, edge: EdgeId) -> bool {
         let exit: &Exit = &self.function.blocks[edge.from].exit;
-        let only = exit.operand().and_then(|operand| exit.taken(self.int(operand)?));
+        let only: Option<&Edge> = exit.operand().and_then(|operand| exit.taken(self.int(operand)?));
         only.is_none_or(|only| std::ptr::eq(only, self.function.edge(edge)))
     }
 

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use terrace_base::{BinaryOp, Name, Width};
 
 use super::analysis::{Access, Aliases, Object, Place, map_with_aliases};
-use crate::ssa::{Block, Data, Datum, Function, Item, Op, Operand, SlotData, Substitution, Value};
+use crate::ssa::{Block, Data, Datum, Function, Item, Op, Operand, SlotData, Substitution, Term, Value};
 use crate::{Context, Pass};
 
 pub fn pass() -> Pass {
@@ -95,7 +95,7 @@ fn fold_load(
 }
 
 /// What a load finds at first, as a base and an offset, unless that depends on the byte order.
-fn initial(data: &Data, mut offset: u32, width: Width) -> Option<(Operand, i32)> {
+fn initial(data: &Data, mut offset: u32, width: Width) -> Option<Term> {
     for datum in data.contents.iter().take(MAX_PIECES) {
         if offset >= datum.size() {
             offset -= datum.size();

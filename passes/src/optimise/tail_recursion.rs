@@ -12,7 +12,7 @@ use terrace_base::BinaryOp::{self, Add, And, Mul, Or, Xor};
 use terrace_base::{Name, Span};
 
 use crate::Pass;
-use crate::ssa::{Block, BlockData, Edge, Exit, Function, Inst, Op, Operand, Substitution, Value};
+use crate::ssa::{Binary, Block, BlockData, Edge, Exit, Function, Inst, Op, Operand, Substitution, Value};
 
 pub fn pass() -> Pass {
     super::local("tail-recursion", "Turns a last recursive call into a jump", run)
@@ -132,7 +132,7 @@ fn tail_call(function: &Function, block: Block) -> Option<TailCall> {
     let mut result: Operand = results[0];
     for &value in &insts[position + 1..] {
         if function.values[value].op.operands().iter().any(|operand| results.contains(operand)) {
-            let (op, a, b): (BinaryOp, Operand, Operand) = function.binary(value.into())?;
+            let (op, a, b): Binary = function.binary(value.into())?;
             let other: Operand = if a == result { b } else { a };
             if neutral(op).is_none()
                 || *call.op.get_or_insert(op) != op

@@ -10,13 +10,12 @@
 //! go on for ever, and loops keep their one entry.
 
 use smallvec::SmallVec;
-use terrace_base::BinaryOp;
 
 use super::Costs;
 use super::edit::Copier;
 use crate::Pass;
 use crate::graph::{Graph, Lists};
-use crate::ssa::{Block, BlockData, EdgeId, Exit, Function, Operand, Value};
+use crate::ssa::{Binary, Block, BlockData, EdgeId, Exit, Function, Operand, Value};
 
 pub fn pass() -> Pass {
     super::weighing("thread-jumps", "Sends edges past branches that they decide", run)
@@ -74,9 +73,8 @@ fn outcome(function: &Function, id: EdgeId) -> Option<i32> {
     }
     known(&results, target.exit.operand()?).or_else(|| {
         // The edge's own branch may have asked the same question.
-        let (asked, x, y): (BinaryOp, Operand, Operand) = function.condition(id)?;
-        let (op, a, b): (BinaryOp, Operand, Operand) =
-            function.condition(EdgeId { from: function.edge(id).to, index: 0 })?;
+        let (asked, x, y): Binary = function.condition(id)?;
+        let (op, a, b): Binary = function.condition(EdgeId { from: function.edge(id).to, index: 0 })?;
         let same: bool = (passed(a), passed(b)) == (x, y) && (op == asked || op.negated() == Some(asked));
         same.then_some((op == asked).into())
     })

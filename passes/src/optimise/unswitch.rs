@@ -12,7 +12,7 @@ use super::Costs;
 use super::analysis::{Cycle, Nest};
 use super::edit::{Copier, Copy};
 use crate::Pass;
-use crate::ssa::{Block, Edge, EdgeId, Exit, Function, Op, Operand};
+use crate::ssa::{Binary, Block, Edge, EdgeId, Exit, Function, Op, Operand};
 
 pub fn pass() -> Pass {
     super::weighing("unswitch", "Moves invariant branches out of loops", run)
@@ -50,7 +50,7 @@ fn unswitch(
     cycle: Cycle,
     block: Block,
 ) -> Option<()> {
-    let (op, a, b) = function.condition(EdgeId { from: block, index: 0 })?;
+    let (op, a, b): Binary = function.condition(EdgeId { from: block, index: 0 })?;
     let (back, preheader): (EdgeId, Block) = (cycle.back?, cycle.entry.from);
     let copy: Copy = copier.copy(function, nest.blocks(cycle));
     let other: Edge = Edge { to: copy.blocks[&cycle.header], ..function.edge(cycle.entry).clone() };

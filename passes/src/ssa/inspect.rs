@@ -6,6 +6,12 @@ use terrace_base::{BinaryOp, Name};
 use super::{Block, Data, Datum, Edge, Exit, Function, Item, Op, Operand, Value};
 use crate::graph::{Graph, Lists};
 
+/// A base plus a constant.
+pub type Term = (Operand, i32);
+
+/// An operation with its two operands.
+pub type Binary = (BinaryOp, Operand, Operand);
+
 /// An edge, by its place in the exit of a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct EdgeId {
@@ -120,7 +126,7 @@ impl Function {
         operand.as_value().map(|value| &self.values[value].op)
     }
 
-    pub fn binary(&self, operand: Operand) -> Option<(BinaryOp, Operand, Operand)> {
+    pub fn binary(&self, operand: Operand) -> Option<Binary> {
         match *self.op(operand)? {
             Op::Binary(op, [a, b]) => Some((op, a, b)),
             _ => None,
@@ -128,7 +134,7 @@ impl Function {
     }
 
     /// The operand as a base plus a constant. The base of an integer is 0.
-    pub fn split_offset(&self, mut operand: Operand) -> (Operand, i32) {
+    pub fn split_offset(&self, mut operand: Operand) -> Term {
         // Without a bound, a long chain of additions would take quadratic time.
         const MAX_CHAIN: usize = 16;
         let mut offset: i32 = 0;
@@ -140,12 +146,10 @@ impl Function {
     }
 
     /// The comparison that holds whenever this edge is taken, if it leaves a branch.
-    pub fn condition(&self, edge: EdgeId) -> Option<(BinaryOp, Operand, Operand)> {
+    pub fn condition(&self, edge: EdgeId) -> Option<Binary> {
         let Exit::Branch(condition, _) = self.blocks[edge.from].exit else { return None };
-        let comparison: Option<(BinaryOp, Operand, Operand)> =
-            self.binary(condition).filter(|(op, ..)| op.is_comparison());
-        let (op, a, b): (BinaryOp, Operand, Operand) =
-            comparison.unwrap_or((BinaryOp::Ne, condition, Operand::Int(0)));
+        let comparison: Option<Binary> = self.binary(condition).filter(|(op, ..)| op.is_comparison());
+        let (op, a, b): Binary = comparison.unwrap_or((BinaryOp::Ne, condition, Operand::Int(0)));
         Some((if edge.index == 0 { op } else { op.negated()? }, a, b))
     }
 

@@ -14,7 +14,7 @@ mod print;
 mod verify;
 
 pub use edit::Substitution;
-pub use inspect::EdgeId;
+pub use inspect::{Binary, EdgeId, Term};
 pub use interpret::{Fault, Outcome, interpret};
 pub use ir::*;
 use terrace_base::Diagnostic;

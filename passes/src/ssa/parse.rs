@@ -17,10 +17,17 @@ pub fn item(input: &mut Reader<'_>) -> Result<Item, Diagnostic> {
     let span: Span = input.here();
     let name: Name = input.read().ok_or_else(|| input.error())?;
     let returns_address: bool = input.eat("-> address");
-    let (slots, blocks, values) = (PrimaryMap::new(), PrimaryMap::new(), PrimaryMap::new());
     let mut parser: Parser<'_, '_> = Parser {
         input,
-        function: Function { name, span, exported, returns_address, slots, blocks, values },
+        function: Function {
+            name,
+            span,
+            exported,
+            returns_address,
+            slots: PrimaryMap::new(),
+            blocks: PrimaryMap::new(),
+            values: PrimaryMap::new(),
+        },
         slots: FxHashMap::default(),
         blocks: FxHashMap::default(),
         values: FxHashMap::default(),

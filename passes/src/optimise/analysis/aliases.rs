@@ -13,7 +13,7 @@ use super::pointers::Pointers;
 use super::{Access, CallGraph, Effect, Object, Place, Regions};
 use crate::Context;
 use crate::graph::Graph;
-use crate::ssa::{Block, Function, Item, Op, Operand, Value};
+use crate::ssa::{Block, Function, Item, Op, Operand, Term, Value};
 
 /// Runs `visit` on every function, in parallel.
 pub fn map_with_aliases<T: Send>(
@@ -102,7 +102,7 @@ impl Aliases<'_> {
     }
 
     fn place(&self, function: &Function, address: Operand, size: u32) -> Place {
-        let (base, offset): (Operand, i32) = function.split_offset(address);
+        let (base, offset): Term = function.split_offset(address);
         let object: Option<Object> = self.local.pointers.object(base);
         let regions: Regions = match object {
             None => self.summary.escaped,

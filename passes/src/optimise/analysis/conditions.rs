@@ -10,10 +10,7 @@ use terrace_base::BinaryOp;
 
 use super::Range;
 use crate::graph::{Dominators, Graph, Lists};
-use crate::ssa::{Block, EdgeId, Function, Op, Operand, Value};
-
-/// A base plus a constant, as [`Function::split_offset`] gives it.
-pub type Term = (Operand, i32);
+use crate::ssa::{Block, EdgeId, Function, Op, Operand, Term, Value};
 
 pub struct Conditions {
     ranges: SecondaryMap<Value, Range>,

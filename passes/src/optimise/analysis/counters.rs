@@ -3,7 +3,7 @@
 use terrace_base::BinaryOp;
 
 use super::{Cycle, Nest};
-use crate::ssa::{Block, EdgeId, Exit, Function, Op, Operand, Value};
+use crate::ssa::{Binary, Block, EdgeId, Exit, Function, Op, Operand, Term, Value};
 
 /// A parameter of a loop's header that grows by the same amount on every trip.
 #[derive(Clone, Copy)]
@@ -51,12 +51,12 @@ impl Nest {
     /// The latch's test, if it compares a counter that has a constant step with an invariant.
     pub fn exit_test(&self, function: &Function, cycle: Cycle) -> Option<ExitTest> {
         let back: EdgeId = cycle.back?;
-        let (mut op, mut tested, mut bound): (BinaryOp, Operand, Operand) = function.condition(back)?;
+        let (mut op, mut tested, mut bound): Binary = function.condition(back)?;
         if self.is_invariant(cycle, tested) {
             (op, tested, bound) = (op.swapped()?, bound, tested);
         }
         let exit: EdgeId = EdgeId { index: 1 - back.index, ..back };
-        let (base, offset): (Operand, i32) = function.split_offset(tested);
+        let (base, offset): Term = function.split_offset(tested);
         let counter: Counter =
             self.counters(function, cycle).into_iter().find(|counter| base == counter.param.into())?;
         let step: i32 = counter.step.as_int().filter(|&step| step != 0 && step != i32::MIN)?;
@@ -95,8 +95,8 @@ impl Nest {
 
     /// Computes before the loop how far `tested` has to go: the step times the number of trips.
     pub fn distance(&mut self, function: &mut Function, cycle: Cycle, test: &ExitTest) -> Operand {
-        let (base, offset): (Operand, i32) = test.origin(function);
-        let (bound, beyond): (Operand, i32) = function.split_offset(test.bound);
+        let (base, offset): Term = test.origin(function);
+        let (bound, beyond): Term = function.split_offset(test.bound);
         if base == bound {
             return beyond.wrapping_sub(offset).into();
         }
@@ -131,14 +131,15 @@ impl Nest {
 
 impl ExitTest {
     /// What `tested` would have been on a trip before the first, as a base and an offset.
-    pub fn origin(&self, function: &Function) -> (Operand, i32) {
-        let (base, offset): (Operand, i32) = function.split_offset(self.counter.start);
+    pub fn origin(&self, function: &Function) -> Term {
+        let (base, offset): Term = function.split_offset(self.counter.start);
         (base, offset.wrapping_add(self.offset).wrapping_sub(self.step))
     }
 
     /// How many trips there are unless another exit is taken, if that is a constant.
     pub fn trips(&self, function: &Function) -> Option<u32> {
-        let ((base, from), (bound, to)) = (self.origin(function), function.split_offset(self.bound));
+        let ((base, from), (bound, to)): (Term, Term) =
+            (self.origin(function), function.split_offset(self.bound));
         let distance: u32 = to.wrapping_sub(from).wrapping_mul(self.step.signum()) as u32;
         let stride: u32 = self.step.unsigned_abs();
         (self.op == BinaryOp::Ne && base == bound && distance != 0 && distance.is_multiple_of(stride))

@@ -15,7 +15,7 @@ mod traffic;
 pub use accesses::Accesses;
 pub use aliases::{Aliases, map_with_aliases};
 pub use calls::{CallGraph, ItemId};
-pub use conditions::{Conditions, Term, with_conditions};
+pub use conditions::{Conditions, with_conditions};
 pub use counters::{Counter, ExitTest};
 pub use memory::{Access, Cell, Effect, Place, Regions};
 pub use nest::{Cycle, Nest};

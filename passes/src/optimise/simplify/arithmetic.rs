@@ -5,10 +5,11 @@ use terrace_base::UnaryOp::Neg;
 
 use super::{Sweep, build, emit};
 use crate::ssa::Operand::{self, Int};
-use crate::ssa::{Function, Op};
+use crate::ssa::{Binary, Function, Op, Term};
 
 pub fn simplified(sweep: &mut Sweep<'_>, op: BinaryOp, a: Operand, b: Operand) -> Option<Operand> {
-    let (left, right) = (sweep.function.binary(a), sweep.function.binary(b));
+    let (left, right): (Option<Binary>, Option<Binary>) =
+        (sweep.function.binary(a), sweep.function.binary(b));
     Some(match (op, a, left, b, right) {
         (Add, _, _, Int(0), _) | (Mul | Div | DivU, _, _, Int(1), _) => a,
         (Mul, _, _, Int(0), _) | (Rem, _, _, Int(1 | -1), _) | (RemU, _, _, Int(1), _) => Int(0),
@@ -39,7 +40,7 @@ pub fn simplified(sweep: &mut Sweep<'_>, op: BinaryOp, a: Operand, b: Operand) -
 }
 
 fn sum(sweep: &mut Sweep<'_>, op: BinaryOp, a: Operand, b: Operand) -> Option<Operand> {
-    let ((x, c), (y, d)) = (sweep.function.split_offset(a), sweep.function.split_offset(b));
+    let ((x, c), (y, d)): (Term, Term) = (sweep.function.split_offset(a), sweep.function.split_offset(b));
     Some(match (op, sweep.function.op(a), sweep.function.op(b)) {
         (Sub, ..) if x == y => Int(c.wrapping_sub(d)),
         (_, _, Some(&Op::Unary(Neg, y))) => build(sweep, if op == Add { Sub } else { Add }, a, y),

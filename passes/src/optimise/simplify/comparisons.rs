@@ -4,6 +4,7 @@ use terrace_base::BinaryOp::{self, Add, And, Eq, Ge, GeU, Gt, GtU, Le, LeU, Lt, 
 
 use super::{Sweep, arithmetic, build};
 use crate::ssa::Operand::{self, Int};
+use crate::ssa::Term;
 
 pub fn simplified(sweep: &mut Sweep<'_>, op: BinaryOp, a: Operand, b: Operand) -> Option<Operand> {
     Some(match (op, b) {
@@ -30,7 +31,7 @@ pub fn simplified(sweep: &mut Sweep<'_>, op: BinaryOp, a: Operand, b: Operand) -
 }
 
 fn equality(sweep: &mut Sweep<'_>, op: BinaryOp, a: Operand, b: Operand) -> Option<Operand> {
-    let ((x, c), (y, d)) = (sweep.function.split_offset(a), sweep.function.split_offset(b));
+    let ((x, c), (y, d)): (Term, Term) = (sweep.function.split_offset(a), sweep.function.split_offset(b));
     let is_sole_use: bool = sweep.is_sole_use(a);
     Some(match (a, sweep.function.binary(a), b) {
         _ if x == y => Int(op.eval(c, d)?),
