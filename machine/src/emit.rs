@@ -44,7 +44,15 @@ pub fn emit(isa: &Isa, units: &[Unit], placement: Placement) -> Result<Object, V
     };
     let addresses: [u32; 4] = object.sections.each_ref().map(|section| section.address);
     let placed: bool = placement != Placement::Relocatable;
-    let program: Program<'_> = Program { isa, units, layout: &layout, addresses, placed, nop: nop(isa) };
+    let program: Program<'_> = Program {
+        isa,
+        units,
+        layout: &layout,
+        addresses,
+        placed,
+        weak: layout.weak.iter().copied().collect(),
+        nop: nop(isa),
+    };
     let parts: Vec<Part> = (0..units.len()).into_par_iter().map(|unit| program.part(unit)).collect();
     let (mut errors, mut globals): (Vec<Diagnostic>, FxHashSet<Name>) = Default::default();
     let mut sizes: FxHashMap<Name, u32> = FxHashMap::default();
@@ -59,17 +67,17 @@ pub fn emit(isa: &Isa, units: &[Unit], placement: Placement) -> Result<Object, V
         object.relocations.extend(part.relocations);
         object.origins.extend(part.origins);
         globals.extend(part.globals);
-        globals.extend(&part.weak);
-        object.weak.extend(part.weak);
         sizes.extend(part.sizes);
         errors.extend(part.errors);
     }
+    object.weak.clone_from(&layout.weak);
     for symbol in &mut object.symbols {
         (symbol.global, symbol.size) = (globals.contains(&symbol.name), sizes.get(&symbol.name).copied());
     }
     object.origins.sort_by_key(|origin| origin.section as u8);
     if program.placed {
-        object.entry = object.address_of(Name::new(Object::START)).or(Some(addresses[0]));
+        object.entry =
+            Object::ENTRIES.iter().find_map(|name| object.address_of(Name::new(name))).or(Some(addresses[0]));
     }
     if errors.is_empty() { Ok(object) } else { Err(errors) }
 }
@@ -115,6 +123,7 @@ struct Program<'a> {
     layout: &'a Layout,
     addresses: [u32; 4],
     placed: bool,
+    weak: FxHashSet<Name>,
     nop: Vec<u8>,
 }
 
@@ -124,7 +133,6 @@ struct Part {
     bytes: [Vec<u8>; 4],
     symbols: Vec<Symbol>,
     globals: Vec<Name>,
-    weak: Vec<Name>,
     sizes: Vec<(Name, u32)>,
     relocations: Vec<Relocation>,
     origins: Vec<Origin>,
@@ -267,8 +275,7 @@ impl Program<'_> {
                         size: None,
                     });
                 }
-                Directive::Global(name) => part.globals.push(name),
-                Directive::Weak(name) => part.weak.push(name),
+                Directive::Global(name) | Directive::Weak(name) => part.globals.push(name),
                 Directive::Size(name, size) => {
                     part.sizes.push((name, self.datum(4, size, here, &mut resolve).map_err(plain)? as u32))
                 }
@@ -313,7 +320,13 @@ impl Program<'_> {
         site: Site,
         relocations: &mut Vec<Relocation>,
     ) -> Result<Resolved, String> {
-        let (target, offset): Located = self.locate(unit, address.base, &mut 0)?;
+        let (target, offset): Located = match address.base {
+            // The linker may prefer another definition.
+            Base::Symbol(name) if !self.placed && self.weak.contains(&name) => {
+                (Some(RelocationTarget::Undefined(name)), 0)
+            }
+            base => self.locate(unit, base, &mut 0)?,
+        };
         let offset: i32 = narrow(offset)
             .ok_or_else(|| format!("{offset} does not fit in 32 bits"))?
             .wrapping_add(address.addend);
@@ -362,7 +375,10 @@ impl Program<'_> {
                     .locate(*unit as usize, *base, steps)
                     .map(|(target, offset)| (target, offset.wrapping_add((*addend).into()))),
                 Some(_) => Err(format!("`{name}` is neither a number nor an address")),
-                None if self.placed => Err(format!("`{name}{UNDEFINED}")),
+                None if self.weak.contains(&name) => Ok((None, 0)),
+                None if self.placed || self.isa.is_temporary(name.as_str()) => {
+                    Err(format!("`{name}{UNDEFINED}"))
+                }
                 None => Ok((Some(RelocationTarget::Undefined(name)), 0)),
             },
             Base::Expression(index) if (index as usize) < self.units[unit].expressions.len() => {

@@ -33,6 +33,7 @@ pub(crate) struct Layout {
     starts: Vec<[u32; 4]>,
     labels: Vec<FxHashMap<u32, Place>>,
     pub symbols: FxHashMap<Name, Definition>,
+    pub weak: Vec<Name>,
 }
 
 #[derive(Clone, Copy)]
@@ -74,6 +75,7 @@ impl Layout {
             starts: Vec::new(),
             labels: Vec::new(),
             symbols: FxHashMap::default(),
+            weak: Vec::new(),
         };
         let mut defined_at: FxHashMap<Name, Span> = FxHashMap::default();
         let mut errors: Vec<Diagnostic> = Vec::new();
@@ -94,6 +96,7 @@ impl Layout {
             layout.sections.iter_mut().zip(sketch.sections).for_each(|(all, own)| all.extend(own));
             layout.starts.push(start);
             layout.labels.push(sketch.labels);
+            layout.weak.extend(sketch.weak);
             errors.extend(sketch.errors);
         }
         errors.extend(layout.measure().err());
@@ -158,6 +161,7 @@ struct Sketch {
     gaps: [(u64, Span); 4],
     labels: FxHashMap<u32, Place>,
     symbols: Vec<(Name, Definition, Span)>,
+    weak: Vec<Name>,
     errors: Vec<Diagnostic>,
 }
 
@@ -226,7 +230,8 @@ impl Sketch {
             Directive::Bytes(ref bytes) => return bytes.len() as u32,
             Directive::Value { size, .. } => return size,
             Directive::Space { count, .. } => return count,
-            Directive::Section(_) | Directive::Global(_) | Directive::Weak(_) | Directive::Size(..) => {}
+            Directive::Weak(name) => self.weak.push(name),
+            Directive::Section(_) | Directive::Global(_) | Directive::Size(..) => {}
         }
         0
     }

@@ -6,9 +6,11 @@
 mod asm;
 mod bindings;
 mod decode;
+mod disassemble;
 mod emit;
 mod encode;
 mod expand;
+pub mod format;
 mod inst;
 mod layout;
 mod listing;
@@ -18,9 +20,10 @@ mod relax;
 mod rewrite;
 pub mod sim;
 
-pub use asm::{ReadFile, assemble};
+pub use asm::{ReadFile, assemble, listing};
 pub use bindings::Bindings;
 pub use decode::decode;
+pub use disassemble::disassemble;
 pub use emit::{Placement, emit};
 pub use encode::encode;
 pub use expand::{Fit, expand, fit};

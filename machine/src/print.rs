@@ -52,9 +52,26 @@ impl<'a> Writer<'a> {
 
     /// An instruction whose operands are numbers, registers and symbols.
     pub fn inst(&self, inst: &Inst) -> String {
+        self.spelling(inst, 0)
+    }
+
+    /// Choice 0 is the best way to write it; later ones do without aliases, and take later syntaxes.
+    pub(crate) fn spelling(&self, inst: &Inst, choice: usize) -> String {
         let mut text: String = String::new();
-        self.write_inst(inst, "", &mut text);
+        match choice {
+            0 => self.write_inst(inst, "", &mut text),
+            _ => self.form(self.isa.form(inst.form), &inst.args, choice - 1, "", &mut text),
+        }
         text
+    }
+
+    pub(crate) fn value_directive(&self, size: u32) -> &'static str {
+        match size {
+            1 => ".byte",
+            _ if size == self.dialect.word => ".word",
+            2 => ".half",
+            _ => ".long",
+        }
     }
 
     pub fn register(&self, reg: Reg, out: &mut String) {
@@ -117,12 +134,7 @@ impl<'a> Writer<'a> {
             Directive::Align(bytes) => _ = write!(out, ".align {bytes}"),
             Directive::Bytes(bytes) => self.bytes(bytes, out),
             Directive::Value { size, value } => {
-                out.push_str(match *size {
-                    1 => ".byte ",
-                    size if size == self.dialect.word => ".word ",
-                    2 => ".half ",
-                    _ => ".long ",
-                });
+                out.extend([self.value_directive(*size), " "]);
                 self.number(value, None, unit, out);
             }
             Directive::Space { count, fill: 0 } => _ = write!(out, ".space {count}"),
@@ -154,16 +166,17 @@ impl<'a> Writer<'a> {
         let alias: Option<Inst> =
             self.aliases[usize::from(inst.form.0)].iter().find_map(|&alias| as_alias(self.isa, alias, inst));
         let inst: &Inst = alias.as_ref().unwrap_or(inst);
-        self.form(self.isa.form(inst.form), &inst.args, unit, out);
+        self.form(self.isa.form(inst.form), &inst.args, 0, unit, out);
     }
 
-    fn form(&self, form: &Form, args: &[Arg], unit: &str, out: &mut String) {
+    fn form(&self, form: &Form, args: &[Arg], choice: usize, unit: &str, out: &mut String) {
         let start = |param: u8| -> usize { (0..param).fold(0, |at, _| at + args[at].width(self.isa)) };
         let suits = |piece: &Piece| !matches!(*piece, Piece::Omitted(param, value) if args[start(param)] != Arg::Int(value));
-        let syntax: Option<&Syntax> = form
+        let suitable = form
             .syntaxes
             .iter()
-            .find(|syntax| syntax.dialect == self.index && syntax.pieces.iter().all(suits));
+            .filter(|syntax| syntax.dialect == self.index && syntax.pieces.iter().all(suits));
+        let syntax: Option<&Syntax> = suitable.take(choice + 1).last();
         let Some(Syntax { mnemonic, pieces, .. }) = syntax else {
             return out.extend(["<", form.name, ">"]);
         };
@@ -183,7 +196,7 @@ impl<'a> Writer<'a> {
             let at: usize = start(param);
             match (args[at], form.params[usize::from(param)].kind) {
                 (Arg::Reg(reg), _) => self.register(reg, out),
-                (Arg::Case(case), _) => self.form(self.isa.form(case), &args[at + 1..], unit, out),
+                (Arg::Case(case), _) => self.form(self.isa.form(case), &args[at + 1..], choice, unit, out),
                 (arg, Kind::Number(number)) => self.number(&arg, Some(self.isa.number(number)), unit, out),
                 (arg, _) => self.number(&arg, None, unit, out),
             }
@@ -205,7 +218,7 @@ impl<'a> Writer<'a> {
             (Arg::Address(Address { base, addend, .. }), _) => {
                 self.base(base, unit, out);
                 if addend != 0 {
-                    let _ = write!(out, "+{addend}");
+                    let _ = write!(out, "{addend:+}");
                 }
             }
             (Arg::Reg(_) | Arg::Case(_), _) => {}

@@ -40,6 +40,7 @@ pub fn check(description: Description) -> Result<Model> {
     let selects: Vec<Vec<Select>> = checker.selects()?;
     let rewrites: Vec<Rewrite> = checker.rewrites()?;
     let routines: Vec<Routine> = checker.routines()?;
+    let aout: Option<terrace_isa_tables::AOut> = checker.aout()?;
     let (elf, delay_filler) = (checker.elf()?, checker.delay_filler()?);
     let abi: Option<Abi> = checker.abi()?;
     checker.require_rules(&selects, &routines);
@@ -60,6 +61,7 @@ pub fn check(description: Description) -> Result<Model> {
         dialects: leak(dialects),
         abi,
         elf,
+        aout,
         delay_filler,
         selects: leak(selects.into_iter().map(leak)),
         patterns: leak(checker.patterns.into_iter().map(|pattern| leak(pattern.alternatives))),

@@ -1,7 +1,7 @@
-//! The blocks `memory`, `dialect`, `abi` and `elf`, and the forms that the compiler asks for by name.
+//! The blocks `memory`, `dialect`, `abi`, `elf` and `aout`, and the forms that the compiler asks for by name.
 
 use terrace_isa_tables::{
-    Abi, Body, Dialect, Elf, FormId, Hooks, Kind, Memory, Number, Reg, RegSet, RegisterNumbers,
+    AOut, Abi, Body, Dialect, Elf, FormId, Hooks, Kind, Memory, Number, Reg, RegSet, RegisterNumbers,
 };
 
 use super::Checker;
@@ -90,6 +90,24 @@ impl Checker<'_> {
         let rela: bool =
             block.or("addends", true, |v| v.choice(&[("explicit", true), ("in_place", false)]))?;
         Ok(Some(Elf { machine, flags: block.or("flags", 0, Values::int)?, rela }))
+    }
+
+    pub(super) fn aout(&self) -> Result<Option<AOut>> {
+        let block: Settings = self.settings("aout", None, "machine magic segment relocations")?;
+        let Some(span) = block.span else { return Ok(None) };
+        let half = |key: &str| block.get(key, Values::int).map(|value| u16::try_from(value?).ok());
+        let (Some(machine), Some(magic), Some(segment @ 1..), Some([to_text, to_data, to_zeroed])) = (
+            half("machine")?,
+            half("magic")?,
+            block.get("segment", Values::int)?,
+            block.get("relocations", |v| Ok([v.int()?, v.int()?, v.int()?]))?,
+        ) else {
+            return fail(
+                span,
+                "`aout` needs `machine` and `magic` of 16 bits, a `segment` size and `relocations`",
+            );
+        };
+        Ok(Some(AOut { machine, magic, segment, to_text, to_data, to_zeroed }))
     }
 
     pub(super) fn delay_filler(&self) -> Result<Option<FormId>> {

@@ -10,7 +10,7 @@ pub enum Item {
     /// `extend` or `include`.
     Include(Token),
     Remove(Vec<Token>),
-    /// `memory`, `abi`, `elf`, or a `dialect` with its name.
+    /// `memory`, `abi`, `elf`, `aout`, or a `dialect` with its name.
     Settings {
         block: Token,
         name: Option<Token>,

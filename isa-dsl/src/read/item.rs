@@ -21,7 +21,7 @@ impl Cursor<'_> {
         Ok(match self.next().text {
             "extend" | "include" => Item::Include(self.string()?),
             "remove" => Item::Remove(self.atoms()?),
-            "memory" | "abi" | "elf" => {
+            "memory" | "abi" | "elf" | "aout" => {
                 Item::Settings { block: keyword, name: None, entries: self.settings()? }
             }
             "dialect" => {

@@ -36,6 +36,7 @@ tables! {
         pub dialects: &'static [Dialect],
         pub abi: Abi,
         pub elf: Option<Elf>,
+        pub aout: Option<AOut>,
         /// What stands after a jump when nothing useful does, on a machine with delay slots.
         pub delay_filler: Option<FormId>,
         /// By [`Root::index`]: the rules whose pattern starts there.
@@ -88,6 +89,11 @@ impl Isa {
 
     pub fn modifier(&self, id: u8) -> &'static Modifier {
         &self.modifiers[usize::from(id)]
+    }
+
+    /// Whether a label is of the kind that stays out of symbol tables.
+    pub fn is_temporary(&self, name: &str) -> bool {
+        !self.dialects[0].label_prefix.is_empty() && name.starts_with(self.dialects[0].label_prefix)
     }
 
     pub fn routine(&self, name: &str) -> Option<&'static Routine> {

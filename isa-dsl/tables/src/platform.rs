@@ -114,6 +114,17 @@ tables! {
         /// Whether relocations carry their addend.
         pub rela: bool,
     }
+
+    pub struct AOut {
+        pub machine: u16,
+        pub magic: u16,
+        /// The data starts at a multiple of this.
+        pub segment: u32,
+        /// The second word of a relocation, by the section that the address points into.
+        pub to_text: u32,
+        pub to_data: u32,
+        pub to_zeroed: u32,
+    }
 }
 
 impl Abi {

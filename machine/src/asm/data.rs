@@ -151,7 +151,7 @@ impl Parser<'_, '_> {
     /// Directives such as `.4byte` are the ones that never align.
     fn align_data(&mut self, size: u32, cursor: &Cursor<'_>) {
         if self.aligns_data && size > 1 && !cursor.text[..cursor.at].contains("byte") {
-            self.program.align(size, cursor.whole());
+            self.program.align(size, Span::NONE);
         }
     }
 

@@ -3,6 +3,7 @@
 //! Text is read once, a statement at a time. What an instruction may look like comes from the
 //! syntaxes in the machine's tables; the directives are those of GNU as, MARS and SPIM.
 
+mod annotate;
 mod conditions;
 mod cursor;
 mod data;
@@ -14,6 +15,7 @@ mod macros;
 mod operands;
 mod parser;
 mod program;
+mod reread;
 mod sections;
 mod statements;
 mod vocabulary;
@@ -24,6 +26,9 @@ use terrace_base::{Diagnostic, SourceFile, Sources};
 use terrace_isa_tables::Isa;
 
 use crate::{Object, Placement, Unit, emit, relax};
+
+pub use annotate::listing;
+pub(crate) use reread::Rereader;
 
 /// Reads a file that `.include` or `.incbin` names, or tells why it cannot.
 pub type ReadFile<'a> = dyn FnMut(&Path) -> Result<Vec<u8>, String> + 'a;

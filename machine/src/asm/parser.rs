@@ -15,7 +15,7 @@ use super::sections::Sections;
 use super::statements::Splitter;
 use super::vocabulary::{Spelling, Vocabulary, lowercase};
 use super::{MAX_ERRORS, ReadFile, explain};
-use crate::{Arg, Base, Directive, Inst, Placement, SectionKind, Unit, expand, shorten};
+use crate::{Arg, Base, Directive, Inst, Placement, SectionKind, Unit};
 
 /// How many different instructions are remembered by their text.
 const MAX_REMEMBERED: usize = 1 << 15;
@@ -224,17 +224,9 @@ impl<'a, 'r> Parser<'a, 'r> {
     }
 
     fn instruction(&mut self, mnemonic: &str, cursor: Cursor<'_>) -> Outcome {
-        let isa: &Isa = self.vocabulary.isa;
         let (inst, depends_on_place): (Inst, bool) = self.operands(mnemonic, cursor)?;
-        let is_exact: bool =
-            self.vocabulary.dialect.exact.iter().any(|start| lowercase(mnemonic).starts_with(start));
         let first: usize = self.code.len();
-        expand(isa, inst, &|_| false, &mut |mut real: Inst| {
-            if !is_exact {
-                shorten(isa, &mut real);
-            }
-            self.code.push(real);
-        })?;
+        self.vocabulary.realise(mnemonic, inst, &mut self.code)?;
         self.place(first..self.code.len(), cursor.whole());
         if depends_on_place || self.remembered.len() >= MAX_REMEMBERED {
             self.code.truncate(first);

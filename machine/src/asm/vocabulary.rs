@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
+use terrace_base::Diagnostic;
 use terrace_isa_tables::{Dialect, FormId, Isa, Piece, Reg, RegSet, RegisterNumbers};
 
 use super::cursor::{Cursor, is_word};
+use crate::{Inst, expand, shorten};
 
 pub struct Vocabulary<'a> {
     pub isa: &'a Isa,
@@ -60,6 +62,19 @@ impl<'a> Vocabulary<'a> {
     #[inline]
     pub fn spellings(&self, mnemonic: &str) -> Option<&[Spelling]> {
         self.mnemonics.get(&*lowercase(mnemonic)).map(Vec::as_slice)
+    }
+
+    /// Appends the instructions that `inst`, written with this mnemonic, stands for.
+    pub fn realise(&self, mnemonic: &str, inst: Inst, code: &mut Vec<Inst>) -> Result<(), Diagnostic> {
+        let starts =
+            |start: &&str| mnemonic.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start));
+        let is_exact: bool = self.dialect.exact.iter().any(starts);
+        expand(self.isa, inst, &|_| false, &mut |mut real: Inst| {
+            if !is_exact {
+                shorten(self.isa, &mut real);
+            }
+            code.push(real);
+        })
     }
 
     pub fn mnemonics(&self) -> impl Iterator<Item = &str> {
