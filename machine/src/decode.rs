@@ -11,7 +11,16 @@ use crate::{Arg, Args, Inst};
 
 /// The instruction at the start of `bytes`, which lie at `address`.
 pub fn decode(isa: &Isa, bytes: &[u8], address: u32) -> Option<Inst> {
-    let decoder: Decoder<'_> = Decoder { isa, bytes, address };
+    first_match(Decoder { isa, bytes, address, resolves: false })
+}
+
+/// Like [`decode`], but with the address in place of each distance from a field.
+pub(crate) fn decode_resolved(isa: &Isa, bytes: &[u8], address: u32) -> Option<Inst> {
+    first_match(Decoder { isa, bytes, address, resolves: true })
+}
+
+fn first_match(decoder: Decoder<'_>) -> Option<Inst> {
+    let isa: &Isa = decoder.isa;
     isa.decode_order.iter().find_map(|&id| {
         let fields: &[Field] = group(isa.form(id), 0)?;
         // Most candidates fail here, before any state is set up.
@@ -27,6 +36,7 @@ struct Decoder<'a> {
     isa: &'a Isa,
     bytes: &'a [u8],
     address: u32,
+    resolves: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -129,9 +139,11 @@ impl Decoder<'_> {
         }
         let modulus: i64 = 1 << (32 - slot.known.leading_zeros());
         let value: i32 = (number.min + (i64::from(slot.bits) - number.min).rem_euclid(modulus)) as i32;
-        number
-            .contains(value)
-            .then(|| value.wrapping_add_unsigned(anchor(self.isa, number, self.address, slot.position)))
+        let anchor: u32 = match number.style {
+            Style::FromField(_) if !self.resolves => 0,
+            _ => anchor(self.isa, number, self.address, slot.position),
+        };
+        number.contains(value).then(|| value.wrapping_add_unsigned(anchor))
     }
 
     fn bits(&self, position: u32, width: u8) -> Option<u32> {

@@ -170,7 +170,8 @@ impl<'a> Disassembler<'a> {
         let numbers = kinds.iter().zip(&inst.args).enumerate().filter_map(target);
         numbers
             .filter(|(_, number, _)| {
-                number.is_relative() && (is_final || !matches!(number.style, Style::Region(_)))
+                matches!(number.style, Style::FromPc(_))
+                    || is_final && matches!(number.style, Style::Region(_))
             })
             .collect()
     }

@@ -122,6 +122,9 @@ impl Encoder<'_, '_> {
         };
         let anchor: u32 = anchor(self.isa, number, self.address, self.position);
         let written: i32 = match arg {
+            Arg::Int(value) if matches!(number.style, Style::FromField(_)) => {
+                value.wrapping_add_unsigned(anchor)
+            }
             Arg::Int(value) => value,
             Arg::Address(address) => {
                 // Relocations patch whole words where instructions are words, and else the field itself.

@@ -44,7 +44,8 @@ pub(crate) fn number_fit<R>(isa: &Isa, number: u8, arg: &Arg<R>) -> Fit {
     match arg {
         Arg::Reg(_) | Arg::Case(_) => Fit::No,
         // Distances are checked when the instruction has an address.
-        _ if number.is_relative() => Fit::Yes,
+        Arg::Address(_) if matches!(number.style, Style::FromField(_)) => Fit::Maybe,
+        _ if matches!(number.style, Style::FromPc(_) | Style::Region(_)) => Fit::Yes,
         Arg::Int(value) if number.contains(*value) => Fit::Yes,
         Arg::Int(_) => Fit::No,
         Arg::Address(address) => match address.modifier {

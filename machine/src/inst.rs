@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 use terrace_base::{Name, Span};
-use terrace_isa_tables::{Access, Effects, Form, FormId, Isa, Kind, Place, Reg, RegSet};
+use terrace_isa_tables::{Access, Body, Effects, Form, FormId, Isa, Kind, Place, Reg, RegSet, Style};
 
 /// A form and its operands. `R` is the kind of register.
 #[derive(Clone, Debug, PartialEq)]
@@ -134,10 +134,18 @@ impl<R: RegLike> Inst<R> {
     pub fn implicit_effects(&self, isa: &Isa) -> Effects {
         let form: &Form = isa.form(self.form);
         let mut effects: Effects = form.effects;
-        if isa.modes.is_empty() {
+        if form.params.iter().all(|param| matches!(param.kind, Kind::Register(_))) {
             return effects;
         }
         for (param, operand) in form.params.iter().zip(self.operands(isa)) {
+            if let (Kind::Number(number), Arg::Int(mask)) = (param.kind, operand[0])
+                && let Style::Registers(class) = isa.number(number).style
+            {
+                effects.reads |=
+                    if param.access.reads { isa.registers_in(class, mask) } else { RegSet::EMPTY };
+                effects.writes |=
+                    if param.access.writes { isa.registers_in(class, mask) } else { RegSet::EMPTY };
+            }
             let Arg::Case(case) = operand[0] else { continue };
             let own: &Effects = &isa.form(case).effects;
             effects.reads |= own.reads;
@@ -179,6 +187,18 @@ impl<R: RegLike> Inst<R> {
                 *label = rename(*label);
             }
         }
+    }
+
+    /// The `relax` form that it is or holds, and where that form's operands start.
+    #[inline]
+    pub fn relaxing(&self, isa: &Isa) -> Option<(&'static Form, usize)> {
+        let cases = self.args.iter().zip(1..).filter_map(|(arg, start)| match arg {
+            Arg::Case(case) => Some((isa.form(*case), start)),
+            _ => None,
+        });
+        std::iter::once((isa.form(self.form), 0))
+            .chain(cases)
+            .find(|(form, _)| matches!(form.body, Body::Relax(_)))
     }
 
     /// The size in bytes of a real instruction.

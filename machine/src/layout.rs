@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use terrace_base::{Diagnostic, Name, Span};
-use terrace_isa_tables::{Body, Isa};
+use terrace_isa_tables::Isa;
 
 use crate::expand::is_expanded;
 use crate::{Arg, Base, Boundary, Directive, Inst, Line, SectionKind, Unit, expand};
@@ -172,15 +172,17 @@ impl Sketch {
         sketch.mark_all();
         for (number, line) in unit.lines.iter().enumerate() {
             let bytes: u32 = match line {
-                Line::Inst(inst) => match isa.form(inst.form).body {
-                    Body::Relax(alternatives) => {
-                        let kind: FragmentKind =
-                            FragmentKind::Relax { unit: index as u32, line: number as u32 };
-                        sketch.push(section, kind, alternatives[0].bytes, inst.span);
-                        continue;
-                    }
-                    _ => sketch.size_of(isa, inst),
-                },
+                Line::Inst(inst) if let Some((form, _)) = inst.relaxing(isa) => {
+                    let size: u32 = if form.is_case { inst.size(isa) } else { form.alternatives()[0].bytes };
+                    sketch.push(
+                        section,
+                        FragmentKind::Relax { unit: index as u32, line: number as u32 },
+                        size,
+                        inst.span,
+                    );
+                    continue;
+                }
+                Line::Inst(inst) => sketch.size_of(isa, inst),
                 Line::Directive(Directive::Section(kind), _) => {
                     section = *kind;
                     continue;

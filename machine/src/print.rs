@@ -208,7 +208,9 @@ impl<'a> Writer<'a> {
             (Arg::Int(mask), Some(&Number { style: Style::Registers(class), .. })) if mask != 0 => {
                 self.register_list(mask, class, out)
             }
-            (Arg::Int(value), Some(number)) if number.is_relative() => _ = write!(out, "{value:#x}"),
+            (Arg::Int(value), Some(Number { style: Style::FromPc(_) | Style::Region(_), .. })) => {
+                _ = write!(out, "{value:#x}")
+            }
             (Arg::Int(value), _) => _ = write!(out, "{value}"),
             (Arg::Address(address @ Address { modifier: Some(modifier), .. }), _) => {
                 let _ = write!(out, "%{}(", self.isa.modifier(modifier).name);
@@ -231,8 +233,7 @@ impl<'a> Writer<'a> {
         let stem = |reg: &Reg| -> &str {
             self.isa.register(*reg).name.trim_end_matches(|c: char| c.is_ascii_digit())
         };
-        let regs: Vec<Reg> =
-            self.isa.class(class).members.iter().filter(|reg| mask >> (code(reg) & 31) & 1 != 0).collect();
+        let regs: Vec<Reg> = self.isa.registers_in(class, mask).iter().collect();
         for (index, run) in regs.chunk_by(|a, b| code(a) + 1 == code(b) && stem(a) == stem(b)).enumerate() {
             out.push_str(if index > 0 { "/" } else { "" });
             self.register(run[0], out);

@@ -1,4 +1,4 @@
-//! Chooses the shortest alternative of each `relax` form that reaches its target.
+//! Chooses the shortest alternative of each `relax` form, a branch or an operand, that reaches its target.
 //!
 //! Every form starts at its first alternative and only moves on when it does not reach. Growth
 //! never brings a target closer, so no form grows without need, and the process ends.
@@ -7,12 +7,16 @@
 //! quadratic time. So offsets are kept current in a Fenwick tree, and a form that grows has its
 //! neighbours looked at again at once: a chain runs to its end within one sweep.
 
-use rayon::prelude::*;
-use terrace_base::{Diagnostic, Span};
-use terrace_isa_tables::{Alternative, Isa};
+use std::cell::LazyCell;
 
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+use terrace_base::{Diagnostic, Name, Span};
+use terrace_isa_tables::{Alternative, Form, Isa};
+
+use crate::encode::{Resolved, encode_with};
 use crate::layout::{Fragment, FragmentKind, Layout};
-use crate::{Address, Arg, Base, Bindings, Boundary, Directive, Inst, Line, SectionKind, Unit, expand};
+use crate::{Address, Arg, Args, Base, Bindings, Boundary, Directive, Inst, Line, SectionKind, Unit, expand};
 
 /// How many forms on each side are looked at again: more than an 8-bit displacement can span.
 const NEIGHBOURS: usize = 64;
@@ -41,6 +45,16 @@ pub fn relax(isa: &Isa, units: &mut [Unit]) -> Result<(), Vec<Diagnostic>> {
     if errors.is_empty() { Ok(()) } else { Err(errors) }
 }
 
+/// A `relax` operand whose target is a plain number need not wait for the layout: it takes its last alternative.
+pub(crate) fn settle_operand(isa: &Isa, inst: &mut Inst) {
+    if let Some((form, start)) = inst.relaxing(isa)
+        && let Arg::Int(_) = inst.args[start + form.params.len() - 1]
+        && let Some(real) = form.alternatives().last().and_then(|last| with_case(isa, inst, last))
+    {
+        *inst = real;
+    }
+}
+
 struct Branch {
     unit: usize,
     line: usize,
@@ -48,6 +62,7 @@ struct Branch {
     /// The present choice, and those that are left.
     alternatives: &'static [Alternative],
     /// The fragment that it goes to and an addend, if that is in the same section.
+    /// For an operand, the addend also makes up for its place in the instruction.
     target: Option<(usize, i32)>,
     /// Padding can swallow growth, so across it only exact offsets count.
     crosses_padding: bool,
@@ -61,28 +76,57 @@ fn branches(isa: &Isa, units: &[Unit], layout: &Layout, section: SectionKind) ->
     };
     let padding: Vec<usize> = (0..fragments.len()).filter(pads).collect();
     let pads_before = |fragment: usize| -> usize { padding.partition_point(|&at| at < fragment) };
+    let globals = LazyCell::new(|| -> FxHashSet<Name> {
+        let global = |line: &Line| match line {
+            Line::Directive(Directive::Global(name) | Directive::Weak(name), _) => Some(*name),
+            _ => None,
+        };
+        units.iter().flat_map(|unit| &unit.lines).filter_map(global).collect()
+    });
     let branch = |(fragment, own): (usize, &Fragment)| -> Option<Branch> {
         let FragmentKind::Relax { unit, line } = own.kind else { return None };
         let (unit, line): (usize, usize) = (unit as usize, line as usize);
         let Line::Inst(inst) = &units[unit].lines[line] else { return None };
-        let target: Option<(usize, i32)> = match inst.args.get(isa.form(inst.form).params.len() - 1) {
-            Some(&Arg::Address(Address { base, addend, modifier: None })) => layout
+        let (form, start): (&Form, usize) = inst.relaxing(isa)?;
+        let target: Option<(usize, i32)> = match inst.args[start + form.params.len() - 1] {
+            // A linker may put something else in place of a global symbol, as GNU as assumes too.
+            Arg::Address(Address { base: Base::Symbol(name), .. })
+                if form.is_case && globals.contains(&name) =>
+            {
+                None
+            }
+            Arg::Address(Address { base, addend, modifier: None }) => layout
                 .place(unit, base)
                 .filter(|place| place.section == section)
-                .map(|place| (place.fragment as usize, addend)),
+                .map(|place| (place.fragment as usize, addend.wrapping_sub_unsigned(anchor(isa, inst)))),
             _ => None,
         };
         let crosses_padding: bool = target.is_some_and(|(to, _)| pads_before(to) != pads_before(fragment));
-        Some(Branch {
-            unit,
-            line,
-            fragment,
-            alternatives: isa.form(inst.form).alternatives(),
-            target,
-            crosses_padding,
-        })
+        Some(Branch { unit, line, fragment, alternatives: form.alternatives(), target, crosses_padding })
     };
     fragments.iter().enumerate().filter_map(branch).collect()
+}
+
+/// How far into the instruction lies the place from which its `relax` operand counts, if it has one.
+fn anchor(isa: &Isa, inst: &Inst) -> u32 {
+    let mut anchor: u32 = 0;
+    let first = |(form, _): (&Form, usize)| with_case(isa, inst, &form.alternatives()[0]);
+    if let Some(real) = inst.relaxing(isa).and_then(first) {
+        // Whatever is wrong with the instruction is reported when it is encoded for good.
+        drop(encode_with(isa, &real, 0, &mut Vec::new(), &mut |_, number, site| {
+            anchor = if number.is_relative() { site.anchor } else { anchor };
+            Ok(Resolved::Pending(0))
+        }));
+    }
+    anchor
+}
+
+/// The instruction with this alternative for its `relax` operand, if it has one.
+fn with_case(isa: &Isa, inst: &Inst, alternative: &Alternative) -> Option<Inst> {
+    let (case, start): (&Form, usize) = inst.relaxing(isa).filter(|(form, _)| form.is_case)?;
+    let (operands, after): (&[Arg], &[Arg]) = inst.args[start..].split_at(case.params.len());
+    let chosen: Args = Bindings::of_operands(isa, operands).args(alternative.code)?;
+    Some(Inst::new(inst.form, &[&inst.args[..start - 1], &chosen, after].concat(), inst.span))
 }
 
 /// Looks at every branch at least once. Tells whether any grew.
@@ -113,7 +157,7 @@ fn sweep(isa: &Isa, branches: &mut [Branch], fragments: &mut [Fragment]) -> bool
             continue;
         }
         growth.add(branch.fragment, next.bytes - present.bytes, fragments.len());
-        fragments[branch.fragment].size = next.bytes;
+        fragments[branch.fragment].size += next.bytes - present.bytes;
         branch.alternatives = &branch.alternatives[1..];
         for near in index.saturating_sub(NEIGHBOURS)..branches.len().min(index + NEIGHBOURS) {
             if !std::mem::replace(&mut queued[near], true) {
@@ -159,6 +203,10 @@ fn substitute(
     chosen.sort_by_key(|&(line, _)| line);
     for (line, alternative) in chosen {
         let Line::Inst(inst) = &unit.lines[line] else { continue };
+        if let Some(real) = with_case(isa, inst, alternative) {
+            unit.lines[line] = Line::Inst(real);
+            continue;
+        }
         let next: u32 = *label.get_or_insert_with(|| unit.label_count());
         let mut bindings: Bindings<'_, terrace_isa_tables::Reg> = Bindings::of_operands(isa, &inst.args);
         bindings.next = Some(next);

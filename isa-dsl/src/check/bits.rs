@@ -148,7 +148,7 @@ impl Checker<'_> {
 
     /// Whatever cases its operands hold, an instruction is a whole number of units.
     fn check_length(&mut self, form: &Form, own: u32, span: Span) -> Result<()> {
-        let mut totals: Vec<u32> = vec![own];
+        let (mut totals, mut relaxing): (Vec<u32>, usize) = (vec![own], 0);
         for param in form.params {
             let Kind::Mode(mode) = param.kind else { continue };
             let cases: &[FormId] = self.modes[usize::from(mode)].cases;
@@ -160,6 +160,10 @@ impl Checker<'_> {
             totals = real.flat_map(|case| totals.iter().map(|total| total + u32::from(case.bits))).collect();
             totals.sort_unstable();
             totals.dedup();
+            relaxing += usize::from(cases.iter().any(|&case| matches!(self.form(case).body, Body::Relax(_))));
+        }
+        if relaxing > 1 {
+            return fail(span, "only one operand of an instruction can have a `relax` case");
         }
         match totals.iter().find(|&&total| total == 0 || total % self.unit_bits != 0) {
             Some(total) => fail(

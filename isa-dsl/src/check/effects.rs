@@ -1,7 +1,7 @@
 //! Works out from `does` what a form reads and writes. Register allocation, delay slots and
 //! peepholes rely on it, so it errs towards more: a write that may not happen is also a read.
 
-use terrace_isa_tables::{self as tables, Access, Effects, Form, FormId, Kind, Param, Reg, RegSet};
+use terrace_isa_tables::{self as tables, Access, Effects, Form, FormId, Kind, Param, Reg, RegSet, Style};
 
 use super::Checker;
 use crate::leak;
@@ -40,6 +40,7 @@ impl Checker<'_> {
     pub(super) fn derive_effects(&mut self, id: FormId, behaviour: &Behaviour, mode: Option<u8>) {
         let mut walker: Walker<'_> = Walker {
             checker: self,
+            params: self.form(id).params,
             trace: Trace::new(self.form(id)),
             conditional: false,
             entered: Vec::new(),
@@ -83,6 +84,7 @@ impl Checker<'_> {
 
 struct Walker<'a> {
     checker: &'a Checker<'a>,
+    params: &'static [Param],
     trace: Trace,
     /// Whether what is being looked at may not run.
     conditional: bool,
@@ -139,8 +141,13 @@ impl Walker<'_> {
             Place::Param(param) | Place::Operand(param) => self.trace.touch_param(*param, access),
             Place::Indexed(class, index) => {
                 self.value(index);
-                self.trace
-                    .touch_all(self.checker.classes[usize::from(*class)].members, access.or(Access::READ));
+                match self.set_of(*class) {
+                    Some(set) => self.trace.touch_param(set, Access { reads: !access.writes, ..access }),
+                    None => self.trace.touch_all(
+                        self.checker.classes[usize::from(*class)].members,
+                        access.or(Access::READ),
+                    ),
+                }
             }
             Place::Memory(_, address) => {
                 self.value(address);
@@ -153,6 +160,15 @@ impl Walker<'_> {
                 self.trace.effects.leaves |= access == Access::WRITE;
             }
         }
+    }
+
+    /// A form that takes a `set of` a class is trusted to index exactly the registers in that set.
+    fn set_of(&self, class: u8) -> Option<u8> {
+        let is_set = |param: &Param| {
+            matches!(param.kind, Kind::Number(number)
+            if matches!(self.checker.numbers[usize::from(number)].style, Style::Registers(own) if own == class))
+        };
+        self.params.iter().position(is_set).map(|param| param as u8)
     }
 
     fn value(&mut self, value: &Value) {

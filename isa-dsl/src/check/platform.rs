@@ -1,7 +1,8 @@
 //! The blocks `memory`, `dialect`, `abi`, `elf` and `aout`, and the forms that the compiler asks for by name.
 
 use terrace_isa_tables::{
-    AOut, Abi, Body, Dialect, Elf, FormId, Hooks, Kind, Memory, Number, Reg, RegSet, RegisterNumbers,
+    AOut, Abi, Body, Datum, Dialect, Elf, FormId, Hooks, Kind, Memory, Number, Plain, Reg, RegSet,
+    RegisterNumbers,
 };
 
 use super::Checker;
@@ -47,7 +48,7 @@ impl Checker<'_> {
     }
 
     fn dialect(&mut self, name: &'static str) -> Result<Dialect> {
-        let keys: &str = "name comment register numbers labels reserved commas pseudos align word directives preamble optional exact";
+        let keys: &str = "name comment register numbers labels reserved commas pseudos align word directives preamble optional exact grammar names variable data origin";
         let block: Settings = self.settings("dialect", Some(name), keys)?;
         let texts = |key: &str, default: &'static [&'static str]| {
             block.or(key, default, |v| v.all(Values::text).map(leak))
@@ -75,6 +76,7 @@ impl Checker<'_> {
             aligns_data,
             word,
             elf_directives: switch("directives", "plain", "elf")?,
+            plain: switch("grammar", "gnu", "plain")?.then(|| plain(&block)).transpose()?,
             exact: texts("exact", &[])?,
             preamble: texts("preamble", &[])?,
         })
@@ -264,4 +266,20 @@ impl Checker<'_> {
         };
         self.form_texts[usize::from(id.0)].as_ref().map_or(builtin, |text| text.form.name)
     }
+}
+
+fn plain(block: &Settings) -> Result<Plain> {
+    let datum = |v: &mut Values| {
+        let text: &'static str = v.text()?;
+        let (keyword, prefix): (&'static str, &'static str) = text.split_once(' ').unwrap_or((text, ""));
+        Ok(Datum { keyword, prefix, size: v.choice(&SIZES)? })
+    };
+    let (text, variables_at): (u32, u32) = block.or("origin", (0, 0x10000), |v| Ok((v.int()?, v.int()?)))?;
+    Ok(Plain {
+        registers: leak(block.or("names", Vec::new(), |v| v.all(Values::text))?),
+        variable: block.get("variable", Values::text)?,
+        data: leak(block.or("data", Vec::new(), |v| v.all(datum))?),
+        text,
+        variables_at,
+    })
 }

@@ -52,6 +52,9 @@ impl Checker<'_> {
             }
             alternatives.push(checked);
         }
+        if let (true, Some(_), [Term::Form(first), ..]) = (relaxes, mode, alternatives[0].code) {
+            self.forms[usize::from(id.0)].bits = self.form(*first).bits;
+        }
         self.set_effects(id, self.merged_trace(self.form(id), &alternatives));
         self.forms[usize::from(id.0)].body =
             if relaxes { Body::Relax(leak(alternatives)) } else { Body::Pseudo(leak(alternatives)) };
@@ -84,7 +87,7 @@ impl Checker<'_> {
         match alternative.guard {
             None => {}
             Some(Formula::IsNumber(Formula::Var(var), number)) if *var == target => {
-                limits.extend(self.limit(Kind::Number(*number), 0))
+                limits.extend(self.limit(Kind::Number(*number), 0, self.form(id).is_case))
             }
             Some(_) => return fail(span, "the guard of a `relax` alternative is `TARGET is KIND`"),
         }
@@ -115,7 +118,7 @@ impl Checker<'_> {
                     limits.extend(
                         position
                             .filter(|_| forms.len() == 1)
-                            .and_then(|at| self.limit(forms[0].params[at].kind, *bytes)),
+                            .and_then(|at| self.limit(forms[0].params[at].kind, *bytes, forms[0].is_case)),
                     );
                     *bytes += forms.iter().map(|form| u32::from(form.bits)).sum::<u32>() / 8;
                 }
@@ -125,10 +128,13 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn limit(&self, kind: Kind, offset: u32) -> Option<Limit> {
+    fn limit(&self, kind: Kind, offset: u32, in_case: bool) -> Option<Limit> {
         let Kind::Number(number) = kind else { return None };
-        let Style::FromPc(anchor) = self.numbers[usize::from(number)].style else { return None };
-        Some(Limit { offset: anchor.wrapping_add_unsigned(offset), number })
+        match self.numbers[usize::from(number)].style {
+            Style::FromPc(_) | Style::FromField(_) if in_case => Some(Limit { offset: 0, number }),
+            Style::FromPc(anchor) => Some(Limit { offset: anchor.wrapping_add_unsigned(offset), number }),
+            _ => None,
+        }
     }
 
     /// Whatever any alternative does. An operand that only some of them write is also read.

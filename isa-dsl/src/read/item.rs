@@ -129,7 +129,8 @@ impl Cursor<'_> {
         Ok(Function { name, params, body })
     }
 
-    /// mode = NAME ":" bits "{" ("case" real_form | "pseudo" pseudo_form)* "}" | NAME "=" NAME (("+" | "-")? NAME)*
+    /// mode = NAME ":" bits "{" ("case" real_form | ("pseudo" | "relax") pseudo_form)* "}"
+    ///      | NAME "=" NAME (("+" | "-")? NAME)*
     fn mode(&mut self) -> Result<Item> {
         let name: Token = self.word()?;
         if self.eat("=") {
@@ -141,8 +142,9 @@ impl Cursor<'_> {
         }
         let (bits, mut cases): (Expr, Vec<Form>) = (self.after(":", Cursor::atom)?, Vec::new());
         self.each_in_block(|input| {
-            cases.push(if input.eat("pseudo") {
-                input.pseudo_form(false)?
+            let relaxes: bool = input.eat("relax");
+            cases.push(if relaxes || input.eat("pseudo") {
+                input.pseudo_form(relaxes)?
             } else {
                 input.after("case", |input| input.real_form(true))?
             });

@@ -71,6 +71,7 @@ tables! {
     }
 
     /// The distance from `offset` bytes into the code to the target must be this kind of number.
+    /// In a case, it counts from where the number of the first alternative does.
     pub struct Limit {
         pub offset: i32,
         pub number: u8,

@@ -77,6 +77,15 @@ impl Isa {
         &self.classes[usize::from(id)]
     }
 
+    /// The members of a class that a `set of` it holds.
+    pub fn registers_in(&self, class: u8, mask: i32) -> RegSet {
+        self.class(class)
+            .members
+            .iter()
+            .filter(|&reg| mask >> (self.register(reg).code & 31) & 1 != 0)
+            .collect()
+    }
+
     #[inline]
     pub fn number(&self, id: u8) -> &'static Number {
         &self.numbers[usize::from(id)]

@@ -44,6 +44,7 @@ tables! {
         /// An address, encoded as its distance from the instruction's address plus the offset.
         FromPc(offset: i32),
         /// An address, encoded as its distance from the unit that holds the field, plus the offset.
+        /// A plain number is that distance itself.
         FromField(offset: i32),
         /// An address that shares the bits above the field with the instruction's address plus the offset.
         Region(offset: i32),

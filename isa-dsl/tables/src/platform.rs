@@ -46,6 +46,29 @@ tables! {
         pub preamble: &'static [&'static str],
         /// How the mnemonics start to which no `shorten` rule is applied.
         pub exact: &'static [&'static str],
+        /// Replaces the directives, macros and expressions of GNU as.
+        pub plain: Option<Plain>,
+    }
+
+    /// A small assembly language. Keywords are reserved and have one letter case, a value is a decimal
+    /// number or a name, and a label is always encoded as a distance.
+    pub struct Plain {
+        /// The names that registers go by.
+        pub registers: &'static [&'static str],
+        /// The keyword of `KEYWORD name:size`, which sets zeroed bytes aside.
+        pub variable: Option<&'static str>,
+        pub data: &'static [Datum],
+        pub text: u32,
+        /// Variables start here, or at the first multiple of this that the text leaves free.
+        pub variables_at: u32,
+    }
+
+    /// A statement that puts one number into the text.
+    pub struct Datum {
+        pub keyword: &'static str,
+        /// What stands before the number.
+        pub prefix: &'static str,
+        pub size: u32,
     }
 
     /// Whether a register may be written as its code.

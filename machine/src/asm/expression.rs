@@ -95,7 +95,23 @@ impl<'e> Evaluator<'e> {
 
     #[inline]
     pub fn expression(&mut self, cursor: &mut Cursor<'_>) -> Result<Value, Mistake> {
-        self.binary(cursor, 0, 0)
+        if self.vocabulary.dialect.plain.is_some() { self.plain(cursor) } else { self.binary(cursor, 0, 0) }
+    }
+
+    /// `plain = "-"? DIGIT+ | NAME`
+    fn plain(&mut self, cursor: &mut Cursor<'_>) -> Result<Value, Mistake> {
+        let start: usize = cursor.start();
+        if cursor.byte(0).is_ascii_alphabetic() || cursor.byte(0) == b'_' {
+            return self.atom(cursor);
+        }
+        let sign: i64 = if cursor.eat(b'-') { -1 } else { 1 };
+        if !cursor.peek().is_ascii_digit() {
+            return Err(no_value(cursor.at));
+        }
+        match cursor.take_while(is_word).parse::<i64>() {
+            Ok(value) => Ok(Value::int(sign * value)),
+            Err(_) => Err(wrong(cursor, start, "is not a number of 32 bits, in decimal")),
+        }
     }
 
     /// `binary = unary (OPERATOR unary)*`, with operators above `level`.

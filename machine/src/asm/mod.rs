@@ -14,6 +14,7 @@ mod include;
 mod macros;
 mod operands;
 mod parser;
+mod plain;
 mod program;
 mod reread;
 mod sections;

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use smallvec::SmallVec;
-use terrace_isa_tables::{FormId, Kind, MAX_CASE_PARAMS, MAX_SLOTS, Param, Piece, Reg, Style};
+use terrace_isa_tables::{FormId, Kind, MAX_CASE_PARAMS, MAX_SLOTS, Number, Param, Piece, Reg, Style};
 
 use super::cursor::{Cursor, is_word};
 use super::expression::{Evaluator, Mistake};
@@ -212,6 +212,16 @@ impl<'m, 't> Matcher<'m, 't> {
                 return self.miss(at, Miss::Expression(mistake));
             }
         };
+        if self.vocabulary.dialect.plain.is_some() {
+            let kind: &Number = self.vocabulary.isa.number(number);
+            // Elsewhere values count modulo 2^32.
+            let wraps: bool =
+                matches!(arg, Arg::Int(..0)) && self.cursor(start).byte(0) != b'-' && !kind.is_word();
+            let misplaced: Option<&str> = self.evaluator.program.misplaced(arg, kind.is_relative());
+            if let Some(why) = misplaced.or(wraps.then_some("is out of range")) {
+                return self.miss(end, Miss::Expression(Mistake::Wrong { start, end, why }));
+            }
+        }
         let fit: Fit = number_fit(self.vocabulary.isa, number, &arg);
         if fit == Fit::No {
             return self.miss(end, Miss::Range { start, end, arg, number });

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use terrace_base::{Diagnostic, Name, SourceFile, Sources, Span};
-use terrace_isa_tables::Isa;
+use terrace_isa_tables::{Isa, Plain};
 
 use super::cursor::{Cursor, Source};
 use super::expression::{Evaluator, Value};
@@ -61,6 +61,12 @@ impl<'a, 'r> Parser<'a, 'r> {
         read: &'a mut ReadFile<'r>,
     ) -> Self {
         let vocabulary: Vocabulary<'a> = Vocabulary::new(isa, dialect);
+        let placement: Placement = match (placement, vocabulary.dialect.plain) {
+            (Placement::At { .. }, Some(Plain { text, variables_at, .. })) => {
+                Placement::At { text, data: variables_at, page: variables_at.max(1) }
+            }
+            _ => placement,
+        };
         Parser {
             splitter: Splitter::new(vocabulary.dialect),
             program: Program::new(),
@@ -170,6 +176,9 @@ impl<'a, 'r> Parser<'a, 'r> {
             self.place(code.clone(), cursor.whole());
             return Ok(());
         }
+        if let Some(plain) = &self.vocabulary.dialect.plain {
+            return self.plain_statement(plain, cursor);
+        }
         let mut word: &str = cursor.word();
         let continues =
             |word: &str| self.open_list.is_some() && word.starts_with(|c: char| c.is_ascii_digit());
@@ -223,7 +232,7 @@ impl<'a, 'r> Parser<'a, 'r> {
         Ok(())
     }
 
-    fn instruction(&mut self, mnemonic: &str, cursor: Cursor<'_>) -> Outcome {
+    pub fn instruction(&mut self, mnemonic: &str, cursor: Cursor<'_>) -> Outcome {
         let (inst, depends_on_place): (Inst, bool) = self.operands(mnemonic, cursor)?;
         let first: usize = self.code.len();
         self.vocabulary.realise(mnemonic, inst, &mut self.code)?;
@@ -249,7 +258,8 @@ impl<'a, 'r> Parser<'a, 'r> {
         };
         // A function may have a register's name, where only an address can be meant.
         let takes_address = |(inst, _): &(Inst, bool)| {
-            !inst.args.iter().any(|arg| matches!(arg, Arg::Case(_)))
+            vocabulary.dialect.plain.is_none()
+                && !inst.args.iter().any(|arg| matches!(arg, Arg::Case(_)))
                 && crate::fit(vocabulary.isa, inst.form, &inst.args) == crate::Fit::Yes
         };
         if let Some(read) =

@@ -12,6 +12,8 @@ pub struct Program {
     pub section: SectionKind,
     /// The present value of each symbol that was assigned one.
     pub values: FxHashMap<Name, Value>,
+    /// The variables of a plain dialect, and where each is declared.
+    pub variables: FxHashMap<Name, Span>,
     /// Labels wait for what follows them, since data that aligns itself takes them along.
     waiting: Vec<(Base, Span)>,
     ends: [Mark; 4],
@@ -44,6 +46,7 @@ impl Program {
             unit: Unit::new(Name::new(""), Vec::new()),
             section: SectionKind::Text,
             values: FxHashMap::default(),
+            variables: FxHashMap::default(),
             waiting: Vec::new(),
             ends: SectionKind::ALL.map(|section| Mark { section, run: 0, offset: 0 }),
             sizes: [0; 4],
@@ -57,11 +60,12 @@ impl Program {
         }
     }
 
-    /// The unit, and an error for each numeric label that never came.
+    /// The unit, and an error for each numeric label that never came or variable that came late.
     pub fn finish(mut self) -> (Unit, impl Iterator<Item = Diagnostic>) {
         self.place_labels();
         let missing = |(number, (_, span))| Diagnostic::new(span, format!("no label `{number}:` follows"));
-        (self.unit, self.ahead.into_iter().map(missing))
+        let early: Vec<Diagnostic> = self.early_uses();
+        (self.unit, self.ahead.into_iter().map(missing).chain(early))
     }
 
     #[inline]

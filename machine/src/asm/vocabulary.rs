@@ -1,4 +1,4 @@
-//! The words of one dialect, indexed for reading. All are matched in any letter case.
+//! The words of one dialect, indexed for reading. Unless it is plain, they match in any letter case.
 
 use std::borrow::Cow;
 
@@ -7,6 +7,7 @@ use terrace_base::Diagnostic;
 use terrace_isa_tables::{Dialect, FormId, Isa, Piece, Reg, RegSet, RegisterNumbers};
 
 use super::cursor::{Cursor, is_word};
+use crate::relax::settle_operand;
 use crate::{Inst, expand, shorten};
 
 pub struct Vocabulary<'a> {
@@ -50,18 +51,15 @@ impl<'a> Vocabulary<'a> {
         let registers = isa.registers.iter().zip(0..).flat_map(|(register, index)| {
             register.aliases.iter().chain([&register.name]).map(move |name| (lowercase(name), Reg(index)))
         });
-        Vocabulary {
-            isa,
-            dialect: &isa.dialects[usize::from(dialect)],
-            mnemonics,
-            modes: modes.collect(),
-            registers: registers.collect(),
-        }
+        let dialect: &Dialect = &isa.dialects[usize::from(dialect)];
+        let names: &[&str] = dialect.plain.map_or(&[], |plain| plain.registers);
+        let registers = registers.filter(|(name, _)| names.is_empty() || names.contains(&&**name));
+        Vocabulary { isa, dialect, mnemonics, modes: modes.collect(), registers: registers.collect() }
     }
 
     #[inline]
     pub fn spellings(&self, mnemonic: &str) -> Option<&[Spelling]> {
-        self.mnemonics.get(&*lowercase(mnemonic)).map(Vec::as_slice)
+        self.mnemonics.get(&*self.key(mnemonic)).map(Vec::as_slice)
     }
 
     /// Appends the instructions that `inst`, written with this mnemonic, stands for.
@@ -70,6 +68,7 @@ impl<'a> Vocabulary<'a> {
             |start: &&str| mnemonic.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start));
         let is_exact: bool = self.dialect.exact.iter().any(starts);
         expand(self.isa, inst, &|_| false, &mut |mut real: Inst| {
+            settle_operand(self.isa, &mut real);
             if !is_exact {
                 shorten(self.isa, &mut real);
             }
@@ -89,13 +88,18 @@ impl<'a> Vocabulary<'a> {
             (after.byte(0) == byte).then(|| after.at += 1)?;
         }
         let name: &str = after.take_while(is_word);
-        let register: Register = match self.registers.get(&*lowercase(name)) {
+        let register: Register = match self.registers.get(&*self.key(name)) {
             Some(&reg) => Register::Named(reg),
             None if self.dialect.register_numbers == RegisterNumbers::Never => return None,
             None => Register::Numbered(name.parse().ok()?),
         };
         *cursor = after;
         Some(register)
+    }
+
+    #[inline]
+    fn key<'w>(&self, word: &'w str) -> Cow<'w, str> {
+        if self.dialect.plain.is_some() { word.into() } else { lowercase(word) }
     }
 
     /// The member of a class that `register` names.

@@ -5,6 +5,7 @@ use terrace_isa_tables::{Isa, MAX_REGISTERS, MAX_SLOTS};
 
 use super::memory::STACK_SIZE;
 use super::{Cpu, Decoded, Host, Memory, Stop};
+use crate::decode::decode_resolved;
 use crate::{Arg, Inst, Object, Section, SectionKind, Target, decode};
 
 /// How far past the end of the stack an access still counts as an overflow.
@@ -108,7 +109,7 @@ impl<'a> Simulator<'a> {
 
     /// The instruction that runs next.
     pub fn current(&self) -> Option<Inst> {
-        self.inst_at(self.cpu.pc)
+        decode(self.target.isa, self.code_at(self.cpu.pc), self.cpu.pc)
     }
 
     /// The source of the instruction that stopped the program. If that is the runtime's, the call
@@ -131,9 +132,9 @@ impl<'a> Simulator<'a> {
         returns.into_iter().find_map(|address| self.object.span_at(address.wrapping_sub(slot + 1)))
     }
 
-    fn inst_at(&self, address: u32) -> Option<Inst> {
+    fn code_at(&self, address: u32) -> &[u8] {
         let text: &Section = self.object.section(SectionKind::Text);
-        decode(self.target.isa, text.bytes.get(address.wrapping_sub(text.address) as usize..)?, address)
+        text.bytes.get(address.wrapping_sub(text.address) as usize..).unwrap_or_default()
     }
 
     #[cold]
@@ -146,7 +147,7 @@ impl<'a> Simulator<'a> {
                 Stop::NoCode(pc)
             });
         }
-        let inst: Inst = self.inst_at(pc).ok_or(Stop::IllegalInstruction)?;
+        let inst: Inst = decode_resolved(isa, self.code_at(pc), pc).ok_or(Stop::IllegalInstruction)?;
         let (mut slots, mut at): ([i32; MAX_SLOTS], usize) = ([0; MAX_SLOTS], 0);
         for (param, operand) in isa.form(inst.form).params.iter().zip(inst.operands(isa)) {
             for (slot, arg) in slots[at..].iter_mut().zip(operand) {
