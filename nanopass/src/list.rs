@@ -45,6 +45,20 @@ impl<C: Sync + 'static> PassList<C> {
         PassList { steps: self.steps.iter().filter(|step| step.first().input == language).cloned().collect() }
     }
 
+    /// What follows the last place that names this pass. A `repeat` that names it stays whole.
+    pub fn after(&self, name: &str) -> PassList<C> {
+        let start = |(index, step): (usize, &Step<C>)| match step {
+            Step::Pass(pass) => (pass.name == name).then_some(index + 1),
+            Step::Repeat(body) => body.contains(name).then_some(index),
+        };
+        let start: usize = self.steps.iter().enumerate().filter_map(start).next_back().unwrap_or(0);
+        PassList { steps: self.steps[start..].to_vec() }
+    }
+
+    pub fn push(&mut self, pass: Pass<C>) {
+        self.steps.push(Step::Pass(pass));
+    }
+
     /// What to give [`Program::run`] when nobody watches. Each `repeat` becomes one pass.
     pub fn fused(&self) -> Vec<Pass<C>> {
         let fuse = |step: &Step<C>| -> Pass<C> {

@@ -1,11 +1,45 @@
 //! What all passes of one compilation can read.
 
+use std::sync::{Arc, OnceLock};
+
+use terrace_machine::Unit;
+use terrace_machine::tables::Isa;
+
 #[derive(Clone, Debug, Default)]
 pub struct Context {
+    /// The passes up to `ssa` and those on it work without one.
+    pub target: Option<&'static Isa>,
     pub layout: DataLayout,
     pub goal: Goal,
     /// Whether the program and the runtime are all there is, so that only `main` is called from outside.
     pub whole_program: bool,
+    /// What to link the program with, if it is to run by itself.
+    pub runtime: Option<Arc<Runtime>>,
+}
+
+impl Context {
+    pub fn for_target(isa: &'static Isa) -> Context {
+        let layout: DataLayout = DataLayout { word_size: 4, word_align: isa.memory.word_align };
+        Context { target: Some(isa), layout, ..Context::default() }
+    }
+
+    /// The target, for the passes of the back end.
+    pub fn isa(&self) -> &'static Isa {
+        self.target.expect("the back end runs only with a target")
+    }
+}
+
+/// The runtime's source, and its code once that has been needed.
+#[derive(Debug)]
+pub struct Runtime {
+    pub(crate) source: &'static str,
+    pub(crate) units: OnceLock<Vec<Unit>>,
+}
+
+impl Runtime {
+    pub fn new(source: &'static str) -> Arc<Runtime> {
+        Arc::new(Runtime { source, units: OnceLock::new() })
+    }
 }
 
 /// The sizes of scalars in the target's addressing unit. A `char` always takes one.

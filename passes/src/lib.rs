@@ -9,12 +9,14 @@ pub mod c;
 pub mod graph;
 pub mod languages;
 pub mod lower;
+pub mod machine;
 pub mod optimise;
 pub mod ssa;
 pub mod types;
 
-pub use context::{Context, DataLayout, Goal};
+pub use context::{Context, DataLayout, Goal, Runtime};
 
 pub type Cx<'a> = terrace_nanopass::Cx<'a, Context>;
 pub type Pass = terrace_nanopass::Pass<Context>;
+pub type PassList = terrace_nanopass::PassList<Context>;
 pub type Program = terrace_nanopass::Program<Context>;

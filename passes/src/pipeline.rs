@@ -1,12 +1,11 @@
 //! The pipeline: one plain list of passes for each stage.
 
-use crate::Pass;
 use crate::c::{self, Dialect};
-use crate::{lower, optimise};
+use crate::{Pass, PassList, lower, machine, optimise};
 
 /// Every pass, in the order of the pipeline.
 pub fn all() -> Vec<Pass> {
-    [c_checks(Dialect::TinyC), c_to_executable(), lowering(), optimiser()].concat()
+    [c_checks(Dialect::TinyC), c_to_executable(), lowering(), optimiser(), back_end()].concat()
 }
 
 /// From `syntax` to `typed`. These find every error in a TinyC or MiniC program.
@@ -94,4 +93,60 @@ pub fn optimiser() -> Vec<Pass> {
         optimise::sink::pass(),
         optimise::delay_steps::pass(),
     ]
+}
+
+/// From `ssa` to `object`.
+pub fn back_end() -> Vec<Pass> {
+    vec![
+        machine::legalize::pass(),
+        machine::lower_choose::pass(),
+        machine::split_edges::pass(),
+        machine::select::pass(),
+        machine::lower_calls::pass(),
+        machine::tail_calls::pass(),
+        machine::hoist_constants::pass(),
+        machine::constrain::pass(),
+        machine::coalesce::pass(),
+        machine::allocate::pass(),
+        machine::skip_empty_blocks::pass(),
+        machine::lay_out_frame::pass(),
+        machine::expand_pseudos::pass(),
+        machine::peephole::pass(),
+        machine::order_blocks::pass(),
+        machine::linearize::pass(),
+        machine::shorten::pass(),
+        machine::pad_delay_slots::pass(),
+        machine::fill_delay_slots::pass(),
+        machine::link_runtime::pass(),
+        machine::relax_branches::pass(),
+        machine::encode::pass(),
+    ]
+}
+
+/// A part of one run of the pipeline.
+#[derive(Clone)]
+pub enum Stage {
+    Fixed(Pass),
+    Optional(PassList),
+}
+
+/// `passes`, with each run of optional ones replaced by what `optional` lists for their language.
+pub fn schedule(passes: &[Pass], optional: &PassList) -> Vec<Stage> {
+    let stage = |run: &[Pass]| {
+        if run[0].optional {
+            Stage::Optional(optional.only(run[0].input))
+        } else {
+            Stage::Fixed(run[0].clone())
+        }
+    };
+    passes.chunk_by(|a, b| a.optional && b.optional && a.input == b.input).map(stage).collect()
+}
+
+/// What to give [`crate::Program::run`] when nobody watches.
+pub fn fused(stages: &[Stage]) -> Vec<Pass> {
+    let passes = |stage: &Stage| match stage {
+        Stage::Fixed(pass) => vec![pass.clone()],
+        Stage::Optional(list) => list.fused(),
+    };
+    stages.iter().flat_map(passes).collect()
 }

@@ -95,7 +95,7 @@ mod tests {
         else {
             panic!()
         };
-        run(&mut function, &Costs { missing: &[Div, DivU, Rem, RemU], ..Costs::new(&Context::default()) });
+        run(&mut function, &Costs { missing: vec![Div, DivU, Rem, RemU], ..Costs::new(&Context::default()) });
         let entry = &function.blocks[Block::ENTRY];
         let Exit::Return(Some(Operand::Value(result))) = entry.exit else { panic!() };
         for x in EDGES.iter().flat_map(|&edge| [-1, 0, 1].map(|near| edge.wrapping_add(near))) {

@@ -14,7 +14,7 @@ pub enum Level {
 impl Level {
     pub const ALL: [Level; 4] = [Level::O0, Level::O1, Level::O2, Level::Os];
 
-    /// The passes on `ssa`, as `--passes` takes them.
+    /// The optional passes, as `--passes` takes them.
     pub fn passes(self) -> &'static str {
         match self {
             Level::O0 => "",
@@ -30,7 +30,8 @@ impl Level {
 }
 
 const O1: &str = "split-slots,simplify,reassociate,gvn,rotate-loops,simplify-cfg,prune-params,simplify,\
-    divide-by-constant,licm,dce,simplify-cfg";
+    divide-by-constant,licm,dce,simplify-cfg,\
+    hoist-constants,peephole,order-blocks,fill-delay-slots";
 
 /// Calls first, then memory and branches, then loops, and last what suits the back end.
 const O2: &str = "internalise,dead-functions,split-slots,simplify,dce,simplify-cfg,\
@@ -40,10 +41,12 @@ const O2: &str = "internalise,dead-functions,split-slots,simplify,dce,simplify-c
     use-ranges,divide-by-constant,dce,thread-jumps,simplify-cfg,licm,promote-cells,unswitch,\
     count-loops,dce,unroll-fully,simplify-cfg,simplify,unroll-fully,simplify-cfg,prune-params,simplify,reassociate,gvn,split-slots,dce,merge-arms,hoist-arms,\
     reduce-strength,dce,track-indices,count-loops,dce,replace-counters,dce,simplify-cfg,convert-branches,unroll,simplify-cfg,prune-params,simplify,gvn,\
-    forward-loads,dead-stores,licm,prune-params,simplify,dce,duplicate-latches,sink,delay-steps,dce,simplify-cfg";
+    forward-loads,dead-stores,licm,prune-params,simplify,dce,duplicate-latches,sink,delay-steps,dce,simplify-cfg,\
+    tail-calls,hoist-constants,peephole,order-blocks,fill-delay-slots";
 
 const OS: &str = "internalise,dead-functions,split-slots,simplify,dce,simplify-cfg,tail-recursion,\
     propagate-arguments,inline,simplify-globals,split-slots,prune-params,sccp,simplify,gvn,thread-jumps,\
     simplify-cfg,pure-calls,rotate-loops,simplify-cfg,prune-params,simplify,reassociate,gvn,forward-loads,prune-params,simplify,\
     use-ranges,divide-by-constant,dead-stores,dce,thread-jumps,merge-arms,hoist-arms,simplify-cfg,convert-branches,licm,simplify,gvn,\
-    delay-steps,dce,simplify-cfg,dead-functions";
+    delay-steps,dce,simplify-cfg,dead-functions,\
+    tail-calls,hoist-constants,peephole,order-blocks,fill-delay-slots";

@@ -1,0 +1,100 @@
+//! Which registers hold a value that is still needed.
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use terrace_machine::Inst;
+use terrace_machine::tables::{Effects, Isa, Reg, RegSet};
+
+use super::{AnyReg, Exit, Function, Virtual};
+use crate::graph::{Graph, Lists};
+use crate::ssa::Block;
+
+/// The virtual registers that are live at the end of each block.
+///
+/// Each register is followed back from its uses to its definitions, so the work is the size of the
+/// answer, and not blocks times registers.
+pub fn virtuals_out(function: &Function<AnyReg>, graph: &Graph<Block>, isa: &Isa) -> Lists<Block, Virtual> {
+    let count: usize = function.virtuals.len();
+    let (mut exposed, mut defined): (Vec<(Virtual, Block)>, Vec<(Virtual, Block)>) = Default::default();
+    // The last block that each register was seen in, and the last that defined it.
+    let mut seen: Vec<[Option<Block>; 2]> = vec![[None; 2]; count];
+    for (block, data) in &function.blocks {
+        for inst in &data.insts {
+            let first_new: usize = defined.len();
+            inst.for_each_register(isa, |_, reg, access, _| {
+                let AnyReg::Virtual(reg) = reg else { return };
+                let [seen_in, defined_in]: &mut [Option<Block>; 2] = &mut seen[reg.index()];
+                if access.reads && seen_in.replace(block) != Some(block) {
+                    exposed.push((reg, block));
+                }
+                if access.writes && defined_in.replace(block) != Some(block) {
+                    defined.push((reg, block));
+                }
+            });
+            defined[first_new..].iter().for_each(|(reg, _)| seen[reg.index()][0] = Some(block));
+        }
+    }
+    exposed.sort_unstable();
+    let defined: Lists<Virtual, Block> = Lists::from_pairs(count, defined.iter().copied());
+    // The last register that stopped at each block, and the last that was live at its end.
+    let mut marks: Vec<[Option<Virtual>; 2]> = vec![[None; 2]; function.blocks.len()];
+    let (mut live, mut work): (Vec<(Block, Virtual)>, Vec<Block>) = Default::default();
+    for uses in exposed.chunk_by(|a, b| a.0 == b.0) {
+        let reg: Virtual = uses[0].0;
+        work.extend(uses.iter().map(|&(_, block)| block));
+        work.iter().chain(&defined[reg]).for_each(|block| marks[block.index()][0] = Some(reg));
+        while let Some(block) = work.pop() {
+            for &from in graph.predecessors(block) {
+                let [stops, is_live]: &mut [Option<Virtual>; 2] = &mut marks[from.index()];
+                if is_live.replace(reg) != Some(reg) {
+                    live.push((from, reg));
+                    work.extend((*stops != Some(reg)).then_some(from));
+                }
+            }
+        }
+    }
+    Lists::from_pairs(function.blocks.len(), live.iter().copied())
+}
+
+/// The machine's registers that are live at the end of each block.
+pub fn physicals_out(function: &Function<Reg>, isa: &Isa) -> SecondaryMap<Block, RegSet> {
+    // What is live before a block is what it reads first, and what passes through it.
+    let ends = |block: Block, after: RegSet| {
+        function.blocks[block].insts.iter().rev().fold(after, |live, inst| live_before(isa, inst, live))
+    };
+    let summaries: Vec<(RegSet, RegSet)> = function
+        .blocks
+        .keys()
+        .map(|block| (ends(block, RegSet::EMPTY), ends(block, RegSet(u64::MAX))))
+        .collect();
+    let mut out: SecondaryMap<Block, RegSet> = SecondaryMap::new();
+    let mut changed: bool = true;
+    while std::mem::take(&mut changed) {
+        for (block, data) in function.blocks.iter().rev() {
+            let own: RegSet = if data.exit == Exit::Leave {
+                kept_for_caller(isa)
+            } else {
+                RegSet::of(isa.abi.stack_pointer)
+            };
+            let live: RegSet = data.successors().fold(own, |live, next| {
+                live | summaries[next.index()].0 | summaries[next.index()].1 & out[next]
+            });
+            changed |= std::mem::replace(&mut out[block], live) != live;
+        }
+    }
+    out
+}
+
+pub fn live_before(isa: &Isa, inst: &Inst, after: RegSet) -> RegSet {
+    let effects: Effects = inst.effects(isa);
+    (after - effects.writes) | effects.reads | reserved(isa)
+}
+
+/// What a function hands back as it found it.
+pub fn kept_for_caller(isa: &Isa) -> RegSet {
+    isa.abi.saved | isa.abi.link.into_iter().collect() | reserved(isa)
+}
+
+/// The registers that always hold something.
+pub fn reserved(isa: &Isa) -> RegSet {
+    RegSet::of(isa.abi.stack_pointer)
+}

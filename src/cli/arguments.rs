@@ -1,0 +1,39 @@
+//! The commands, and the flags that all of them take.
+
+use std::num::NonZeroUsize;
+
+use clap::{Parser, Subcommand};
+
+use super::report::MessageFormat;
+use super::{check, compile, isa, passes, run};
+
+/// A nanopass compiler with a declarative back end.
+///
+/// Without a command, compiles the files. Without a file, compiles a built-in example.
+#[derive(Parser)]
+#[command(name = "terrace", version, args_conflicts_with_subcommands = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub compile: compile::Compile,
+    /// How to print errors
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Parse and type-check only
+    Check(check::Check),
+    /// Compile, assemble or load a program, and simulate it
+    Run(run::Run),
+    /// List every pass, in pipeline order
+    Passes(passes::Passes),
+    /// List and check machine descriptions
+    #[command(subcommand)]
+    Isa(isa::Isa),
+}

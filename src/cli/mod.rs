@@ -1,0 +1,30 @@
+//! The command line: one file a command.
+
+mod arguments;
+mod check;
+mod compile;
+mod files;
+mod isa;
+mod passes;
+mod report;
+mod run;
+mod session;
+
+pub use arguments::Arguments;
+use arguments::Command;
+pub use report::note;
+use report::{Failure, Status};
+use terrace_base::Sources;
+
+/// Gives the exit status.
+pub fn execute(arguments: Arguments) -> u8 {
+    let mut sources: Sources = Sources::default();
+    let result: Result<Status, Failure> = match &arguments.command {
+        None => compile::execute(&arguments.compile, &mut sources),
+        Some(Command::Check(check)) => check::execute(check, &mut sources),
+        Some(Command::Run(run)) => run::execute(run, &mut sources),
+        Some(Command::Passes(passes)) => passes::execute(passes),
+        Some(Command::Isa(isa)) => isa::execute(isa, &mut sources),
+    };
+    result.unwrap_or_else(|failure| failure.report(&sources, arguments.message_format))
+}

@@ -1,0 +1,144 @@
+//! `terrace run FILE`
+
+use std::io::{self, BufWriter, Read, Write};
+
+use terrace::driver::Job;
+use terrace_base::{Diagnostic, Sources, Span};
+use terrace_machine::sim::{Host, Options, Simulator, Stop};
+use terrace_machine::tables::{Isa, Reg};
+use terrace_machine::{Object, SectionKind, Target, Writer};
+use terrace_passes::Program;
+
+use super::files;
+use super::report::{Failure, Status, note};
+use super::session::{Flags, Inputs};
+
+#[derive(clap::Args)]
+pub struct Run {
+    #[command(flatten)]
+    inputs: Inputs,
+    /// Print main's result, the instructions run and the size of the code
+    #[arg(long)]
+    stats: bool,
+    /// Print each instruction as it runs, and the registers that it changes
+    #[arg(long)]
+    trace: bool,
+    /// Stop with a fault after N instructions
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u64>,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+pub fn execute(command: &Run, sources: &mut Sources) -> Result<Status, Failure> {
+    let job: Job = command.flags.job()?;
+    if command.flags.print_passes {
+        return files::print(job.optional_passes() + "\n").map(|()| 0);
+    }
+    command.inputs.load(sources)?;
+    let (job, program): (Job, Program) =
+        command.flags.compile(&command.inputs.languages(sources), Job::standalone)?;
+    match &program.into_items::<Object>()?[..] {
+        [object] if object.entry.is_some() => {
+            command.simulate(job.target, object, Options { compiled: true }, sources)
+        }
+        _ => Err(Failure::input("this object has no addresses yet, so it cannot run")),
+    }
+}
+
+impl Run {
+    fn simulate(
+        &self,
+        target: &Target,
+        object: &Object,
+        options: Options,
+        sources: &Sources,
+    ) -> Result<Status, Failure> {
+        let mut streams: Streams =
+            Streams { output: BufWriter::new(io::stdout().lock()), unbuffered: self.trace, error: None };
+        let mut simulator: Simulator<'_> = Simulator::new(target, object, &mut streams, options);
+        let limit: u64 = self.max_steps.unwrap_or(u64::MAX);
+        let stop: Stop = if self.trace {
+            trace(&mut simulator, target.isa, object, sources, limit)
+        } else {
+            simulator.run(limit)
+        };
+        let (steps, pc, span): (u64, u32, Option<Span>) =
+            (simulator.steps, simulator.cpu.pc, simulator.blame());
+        if let Some(error) = streams.output.flush().err().or(streams.error) {
+            return Err(files::failed("standard output", &error));
+        }
+        let Stop::Exit(result) = stop else {
+            let fault: Diagnostic = Diagnostic::new(span.unwrap_or_default(), stop.to_string());
+            return Err(Failure::Fault(
+                fault.help(format!("the program stopped at {pc:#010x}, after {steps} instructions")),
+            ));
+        };
+        if self.stats {
+            let bytes: u32 = object.section(SectionKind::Text).size.saturating_sub(object.runtime_bytes);
+            note(&format!("result={result} instructions={steps} code-bytes={bytes}"));
+        }
+        Ok(result as Status)
+    }
+}
+
+/// Runs one instruction at a time, with a line for each on standard error.
+fn trace(simulator: &mut Simulator<'_>, isa: &Isa, object: &Object, sources: &Sources, limit: u64) -> Stop {
+    let writer: Writer<'_> = Writer::new(isa, 0);
+    loop {
+        let (pc, steps, before, inst) =
+            (simulator.cpu.pc, simulator.steps, simulator.cpu.registers, simulator.current());
+        let stop: Stop = simulator.run(limit.min(steps + 1));
+        if let Some(inst) = inst.filter(|_| simulator.steps > steps) {
+            let line: Option<usize> =
+                object.span_at(pc).and_then(|span| sources.position(span)).map(|position| position.line);
+            let mut text: String = format!(
+                "{pc:08x} {:>5}  {:<32}",
+                line.map(|line| format!("{line}:")).unwrap_or_default(),
+                writer.inst(&inst)
+            );
+            for (index, value) in
+                simulator.cpu.registers.iter().enumerate().filter(|&(index, value)| before[index] != *value)
+            {
+                text.push(' ');
+                writer.register(Reg(index as u8), &mut text);
+                text += &format!("={value:#x}");
+            }
+            if writeln!(io::stderr(), "{}", text.trim_end()).is_err() {
+                return Stop::OutputClosed;
+            }
+        }
+        if !matches!(stop, Stop::StepLimit(reached) if reached < limit) {
+            return stop;
+        }
+    }
+}
+
+/// This process's own standard streams.
+struct Streams {
+    output: BufWriter<io::StdoutLock<'static>>,
+    unbuffered: bool,
+    error: Option<io::Error>,
+}
+
+impl Host for Streams {
+    fn write(&mut self, stream: u32, bytes: &[u8]) -> bool {
+        let result: io::Result<()> = match stream {
+            2 => self.output.flush().and_then(|()| io::stderr().write_all(bytes)),
+            // A program that never ends must still show its lines.
+            _ if self.unbuffered || bytes.contains(&b'\n') => {
+                self.output.write_all(bytes).and_then(|()| self.output.flush())
+            }
+            _ => self.output.write_all(bytes),
+        };
+        self.error = result.err();
+        self.error.is_none()
+    }
+
+    fn read(&mut self) -> Option<u8> {
+        // A prompt has to show before the program waits.
+        self.error = self.output.flush().err();
+        let mut byte: [u8; 1] = [0];
+        io::stdin().read_exact(&mut byte).ok().map(|()| byte[0])
+    }
+}

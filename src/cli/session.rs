@@ -1,0 +1,245 @@
+//! The flags that say how to compile, and one compilation under them.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use terrace::driver::{self, Header, Job, Language, Selection, Watch};
+use terrace::targets;
+use terrace_base::{Diagnostic, SourceFile, Sources, Span};
+use terrace_machine::Target;
+use terrace_nanopass::Times;
+use terrace_passes::optimise::Level;
+use terrace_passes::pipeline::{self, Stage};
+use terrace_passes::{Pass, Program};
+
+use super::files;
+use super::report::{Failure, note};
+
+const EXAMPLE: &str = include_str!("../../examples/sum.c");
+
+/// The files to compile.
+#[derive(clap::Args)]
+pub struct Inputs {
+    /// The files; `-` is standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// The source language [default: by the file's name]
+    #[arg(long, value_name = "LANGUAGE", ignore_case = true)]
+    pub lang: Option<Language>,
+}
+
+#[derive(clap::Args)]
+pub struct Flags {
+    /// The machine; `terrace isa list` shows them
+    #[arg(long, value_name = "NAME")]
+    pub target: Option<String>,
+    /// The optimisation level: -O0, -O1, -O2 (the default, also -O) or -Os
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = level, overrides_with = "level", default_value = "2", hide_default_value = true)]
+    pub level: Level,
+    /// Replace the optional passes: `inline,repeat(gvn,dce),licm`
+    #[arg(long, value_name = "LIST", help_heading = "Passes")]
+    pub passes: Option<String>,
+    /// Print the optional passes in use, and stop
+    #[arg(long, help_heading = "Passes")]
+    pub print_passes: bool,
+    /// Run only the first N optional passes
+    #[arg(long, value_name = "N", help_heading = "Passes")]
+    pub pass_limit: Option<usize>,
+    /// Print the program after this pass, or after `all`
+    #[arg(long, value_name = "PASS", value_delimiter = ',', help_heading = "Passes")]
+    pub dump_after: Vec<String>,
+    /// Print the program before this pass, or before `all`
+    #[arg(long, value_name = "PASS", value_delimiter = ',', help_heading = "Passes")]
+    pub dump_before: Vec<String>,
+    /// Print what this pass changes, or what `all` do
+    #[arg(long, value_name = "PASS", value_delimiter = ',', help_heading = "Passes")]
+    pub diff_after: Vec<String>,
+    /// The file is a dump made after this pass
+    #[arg(long, value_name = "PASS", help_heading = "Passes")]
+    pub start_after: Option<String>,
+    /// Check the program after each pass
+    #[arg(long, help_heading = "Passes")]
+    pub verify_each: bool,
+    /// Print how long each pass took
+    #[arg(long, help_heading = "Passes")]
+    pub time_passes: bool,
+}
+
+fn level(text: &str) -> Result<Level, &'static str> {
+    match text {
+        "0" => Ok(Level::O0),
+        "1" => Ok(Level::O1),
+        "2" => Ok(Level::O2),
+        "s" => Ok(Level::Os),
+        _ => Err("the levels are -O0, -O1, -O2 and -Os"),
+    }
+}
+
+pub fn find_target(name: &str) -> Result<&'static Target, Failure> {
+    let names = || targets::ALL.iter().map(|target| target.isa.name);
+    let list: String = format!("the targets are {}", names().collect::<Vec<&str>>().join(", "));
+    targets::find(name).ok_or_else(|| {
+        Failure::Usage(
+            Diagnostic::new(Span::NONE, format!("there is no target `{name}`"))
+                .help(list)
+                .suggest(name, names()),
+        )
+    })
+}
+
+fn find_pass(name: &str) -> Result<Pass, Failure> {
+    let all: Vec<Pass> = pipeline::all();
+    let error: Diagnostic =
+        Diagnostic::new(Span::NONE, format!("there is no pass `{name}`")).help("`terrace passes` lists them");
+    all.iter()
+        .find(|pass| pass.name == name)
+        .cloned()
+        .ok_or_else(|| Failure::Usage(error.suggest(name, all.iter().map(|pass| pass.name))))
+}
+
+impl Inputs {
+    /// Adds the files to `sources`, or the built-in example if there are none.
+    pub fn load(&self, sources: &mut Sources) -> Result<(), Failure> {
+        if self.files.is_empty() {
+            note("note: no file was given, so this is the built-in example, sum.c");
+            sources.add("sum.c", EXAMPLE);
+        }
+        self.files.iter().try_for_each(|path| {
+            files::read_text(path).map(|text| _ = sources.add(files::name_of(path), driver::last_dump(text)))
+        })
+    }
+
+    /// Each loaded file with its language.
+    pub fn languages<'a>(&self, sources: &'a Sources) -> Vec<(&'a SourceFile, Language)> {
+        sources
+            .files()
+            .iter()
+            .map(|file| (file, self.lang.unwrap_or_else(|| Language::of_path(Path::new(file.name())))))
+            .collect()
+    }
+}
+
+impl Flags {
+    pub fn target(&self) -> Result<&'static Target, Failure> {
+        find_target(self.target.as_deref().unwrap_or(targets::DEFAULT))
+    }
+
+    /// The names that dumps and diffs are wanted for.
+    pub fn shown(&self) -> impl Iterator<Item = &str> {
+        self.dump_before.iter().chain(&self.dump_after).chain(&self.diff_after).map(String::as_str)
+    }
+
+    /// Finds every mistake in the flags, so that none waits until files have been read.
+    pub fn job(&self) -> Result<Job, Failure> {
+        self.job_for(self.target()?)
+    }
+
+    fn job_for(&self, target: &'static Target) -> Result<Job, Failure> {
+        self.shown()
+            .filter(|name| *name != Selection::ALL)
+            .chain(self.start_after.as_deref())
+            .try_for_each(|name| find_pass(name).map(drop))?;
+        Job::new(target, self.level, self.passes.as_deref()).map_err(Failure::Usage)
+    }
+
+    /// Compiles the files as one program. `shape` says what kind of result is wanted.
+    pub fn compile(
+        &self,
+        files: &[(&SourceFile, Language)],
+        shape: impl FnOnce(Job) -> Job,
+    ) -> Result<(Job, Program), Failure> {
+        let header: Option<(Header<'_>, Span)> =
+            self.start_after.as_ref().map(|_| Header::of(files[0].0)).transpose()?.flatten();
+        let named: Option<&str> = self.target.as_deref().or(header.as_ref().map(|(header, _)| header.target));
+        let mut job: Job = shape(self.job_for(find_target(named.unwrap_or(targets::DEFAULT))?)?);
+        for name in self.shown().filter(|name| *name != Selection::ALL) {
+            let is_named = |stage: &Stage| matches!(stage, Stage::Fixed(pass) if pass.name == name);
+            let pass: Pass = find_pass(name)?;
+            if job.ensure(&pass) {
+                note(&format!("note: `{name}` is not among the passes in use, so it runs after them"));
+            } else if !pass.optional
+                && !job.stages.iter().any(is_named)
+                && !files.iter().any(|file| driver::fixed(file.1.to_ssa()).iter().any(is_named))
+            {
+                return Err(Failure::usage(format!(
+                    "`{name}` does not run for this language and kind of output"
+                )));
+            }
+        }
+        let mut failure: Option<Failure> = None;
+        let mut show = |text: &str| failure = failure.take().or_else(|| files::print(text).err());
+        let mut watch: Watch<'_> = Watch {
+            dump_before: Selection(self.dump_before.clone()),
+            dump_after: Selection(self.dump_after.clone()),
+            diff_after: Selection(self.diff_after.clone()),
+            show: Some(&mut show),
+            verify_each: self.verify_each,
+            pass_limit: self.pass_limit,
+            times: self.time_passes.then(Times::new),
+            observer: None,
+        };
+        let program: Program = match &self.start_after {
+            Some(name) => resume(&mut job, &find_pass(name)?, files, header, &mut watch)?,
+            None => job.compile(files, &mut watch)?,
+        };
+        watch.times.inspect(|times| note(&time_table(times)));
+        failure.map_or(Ok((job, program)), Err)
+    }
+}
+
+fn resume(
+    job: &mut Job,
+    pass: &Pass,
+    files: &[(&SourceFile, Language)],
+    header: Option<(Header<'_>, Span)>,
+    watch: &mut Watch<'_>,
+) -> Result<Program, Failure> {
+    let &[(file, language)] = files else { return Err(Failure::usage("`--start-after` takes one file")) };
+    let mut languages =
+        std::iter::once(language).chain(<Language as clap::ValueEnum>::value_variants().iter().copied());
+    let stages: Option<Vec<Stage>> = languages.find_map(|language| job.stages_after(pass, language));
+    let stages: Vec<Stage> =
+        stages.ok_or_else(|| Failure::usage(format!("compiling cannot go on after `{}`", pass.name)))?;
+    if let Some((header, span)) = header {
+        let (holds, wanted): (&str, &str) = (header.language, pass.output.name());
+        if holds != wanted {
+            return Err(Diagnostic::new(
+                span,
+                format!("this dump is in `{holds}`, but after `{}` a program is in `{wanted}`", pass.name),
+            )
+            .into());
+        }
+        // From the first machine instruction on, a dump is tied to its target and its calling convention.
+        if !stages
+            .iter()
+            .any(|stage| matches!(stage, Stage::Fixed(pass) if pass.input.is::<terrace_passes::ssa::Item>()))
+        {
+            if header.target != job.target.isa.name {
+                return Err(Diagnostic::new(
+                    span,
+                    format!("this dump is for the target `{}`", header.target),
+                )
+                .into());
+            }
+            job.context.whole_program = header.whole_program;
+        }
+    }
+    Ok(job.finish(Program::parse(pass.output, file, &job.context)?, &stages, watch)?)
+}
+
+/// A pass that runs several times has one line.
+fn time_table(times: &Times) -> String {
+    let mut rows: Times = Vec::new();
+    for &(name, time) in times {
+        match rows.iter_mut().find(|row| row.0 == name) {
+            Some(row) => row.1 += time,
+            None => rows.push((name, time)),
+        }
+    }
+    let total: Duration = rows.iter().map(|row| row.1).sum();
+    let line = |(name, time): (&str, Duration)| {
+        format!("\n{name:<24}{:>10.3}{:>8.1}", 1e3 * time.as_secs_f64(), 100.0 * time.div_duration_f64(total))
+    };
+    format!("{:<24}{:>10}{:>8}", "pass", "ms", "%")
+        + &rows.into_iter().chain([("total, on all threads", total)]).map(line).collect::<String>()
+}

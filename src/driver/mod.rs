@@ -1,0 +1,186 @@
+//! Takes files through the pipeline. Internal: the command and the library interface are built on it.
+
+mod dump;
+mod language;
+mod watch;
+
+use std::sync::Arc;
+
+pub use dump::{Header, last_dump};
+pub use language::Language;
+use terrace_base::{Diagnostic, Name, SourceFile};
+use terrace_machine::Target;
+use terrace_nanopass::Times;
+use terrace_passes::machine::link_runtime;
+use terrace_passes::optimise::Level;
+use terrace_passes::pipeline::{self, Stage};
+use terrace_passes::{Context, Pass, PassList, Program, Runtime, ssa};
+pub use watch::{Selection, Watch};
+
+/// Trees are walked recursively, so threads that compile need this much stack for the deepest
+/// nesting that the front ends accept. Only what is used takes memory.
+pub const STACK_SIZE: usize = 512 << 20;
+
+pub type Errors = Vec<Diagnostic>;
+
+pub fn runtime() -> Arc<Runtime> {
+    Runtime::new(include_str!("../../runtime/runtime.mc"))
+}
+
+/// How to compile.
+#[derive(Clone)]
+pub struct Job {
+    pub target: &'static Target,
+    pub context: Context,
+    /// From `ssa` on: the optimiser and the back end.
+    pub stages: Vec<Stage>,
+}
+
+impl Job {
+    /// `optional` replaces the level's own list.
+    pub fn new(target: &'static Target, level: Level, optional: Option<&str>) -> Result<Job, Diagnostic> {
+        let optional: PassList = PassList::parse(optional.unwrap_or(level.passes()), &pipeline::all())?;
+        let stages: Vec<Stage> =
+            pipeline::schedule(&[pipeline::optimiser(), pipeline::back_end()].concat(), &optional);
+        Ok(Job { target, context: Context { goal: level.goal(), ..Context::for_target(target.isa) }, stages })
+    }
+
+    /// Links the runtime, so that the program runs by itself.
+    pub fn standalone(mut self) -> Job {
+        (self.context.whole_program, self.context.runtime) = (true, Some(runtime()));
+        self
+    }
+
+    /// Leaves out the last pass, so that the result is a `listing`.
+    pub fn without_encoding(mut self) -> Job {
+        self.stages.retain(
+            |stage| !matches!(stage, Stage::Fixed(pass) if pass.output.is::<terrace_machine::Object>()),
+        );
+        self
+    }
+
+    /// Compiles files together, as one program.
+    pub fn compile(
+        &self,
+        files: &[(&SourceFile, Language)],
+        watch: &mut Watch<'_>,
+    ) -> Result<Program, Errors> {
+        self.finish(self.to_ssa(files, watch)?, &self.stages, watch)
+    }
+
+    pub fn to_ssa(
+        &self,
+        files: &[(&SourceFile, Language)],
+        watch: &mut Watch<'_>,
+    ) -> Result<Program, Errors> {
+        let mut programs: Vec<Program> = Vec::new();
+        for &(file, language) in files {
+            let parsed: Program = watch.time("parse", || language.parse(file));
+            programs.push(self.finish(parsed, &fixed(language.to_ssa()), watch)?);
+        }
+        if programs.len() == 1 { Ok(programs.remove(0)) } else { join(programs) }
+    }
+
+    /// The stages that follow a pass, for a program in that language.
+    pub fn stages_after(&self, pass: &Pass, language: Language) -> Option<Vec<Stage>> {
+        let mut stages: Vec<Stage> = [fixed(language.to_ssa()), self.stages.clone()].concat();
+        let all: Vec<Pass> = pipeline::all();
+        let position = |name: &str| all.iter().position(|known| known.name == name);
+        // The dump may have been made without the runtime. Linking twice adds nothing.
+        let relinks: bool = position(pass.name) >= position(link_runtime::NAME) && pass.output == pass.input;
+        let is_fixed = |stage: &Stage, name: &str| matches!(stage, Stage::Fixed(own) if own.name == name);
+        let start: usize = match () {
+            () if relinks => stages.iter().position(|stage| is_fixed(stage, link_runtime::NAME))?,
+            () if pass.optional => {
+                self.optional_stage(pass).map(|index| index + stages.len() - self.stages.len())?
+            }
+            () if pass.output.is::<terrace_machine::Object>() => stages.len(),
+            () => stages.iter().position(|stage| is_fixed(stage, pass.name))? + 1,
+        };
+        stages.drain(..start);
+        if let (Some(Stage::Optional(list)), true) = (stages.first_mut(), pass.optional) {
+            *list = list.after(pass.name);
+        }
+        Some(stages)
+    }
+
+    /// Adds an optional pass at the end of its stage, unless it is there. Tells whether it was added.
+    pub fn ensure(&mut self, pass: &Pass) -> bool {
+        match self.optional_stage(pass).filter(|_| pass.optional).map(|index| &mut self.stages[index]) {
+            Some(Stage::Optional(list)) if !list.contains(pass.name) => list.push(pass.clone()),
+            _ => return false,
+        }
+        true
+    }
+
+    /// The optional passes in use, as `--passes` takes them.
+    pub fn optional_passes(&self) -> String {
+        let lists = self
+            .stages
+            .iter()
+            .filter_map(|stage| if let Stage::Optional(list) = stage { Some(list) } else { None });
+        lists.filter(|list| !list.is_empty()).map(PassList::to_string).collect::<Vec<String>>().join(",")
+    }
+
+    pub fn finish(
+        &self,
+        mut program: Program,
+        stages: &[Stage],
+        watch: &mut Watch<'_>,
+    ) -> Result<Program, Errors> {
+        if watch.is_idle() {
+            let times: Option<&mut Times> = watch.times.as_mut();
+            program.run(&pipeline::fused(stages), &self.context, times);
+        } else {
+            watch.run(&mut program, stages, &self.context)?;
+        }
+        if program.errors().is_empty() { Ok(program) } else { Err(program.errors().to_vec()) }
+    }
+
+    /// The stage of the optional passes on this pass's language: the one before the next fixed pass on it.
+    fn optional_stage(&self, pass: &Pass) -> Option<usize> {
+        let pairs = self.stages.windows(2).enumerate();
+        pairs.filter(|(_, pair)| matches!(pair, [Stage::Optional(_), Stage::Fixed(next)] if next.input == pass.input)).map(|(index, _)| index).next()
+    }
+}
+
+pub fn fixed(passes: Vec<Pass>) -> Vec<Stage> {
+    passes.into_iter().map(Stage::Fixed).collect()
+}
+
+/// Makes one program of several. As in C, a global without a value may be declared in each.
+fn join(programs: Vec<Program>) -> Result<Program, Errors> {
+    let is_tentative = |item: &ssa::Item| matches!(item, ssa::Item::Data(data) if data.contents.iter().all(|datum| matches!(datum, ssa::Datum::Zeros(_))));
+    let span = |item: &ssa::Item| match item {
+        ssa::Item::Function(function) => function.span,
+        ssa::Item::Data(data) => data.span,
+    };
+    let (mut items, mut positions): (Vec<ssa::Item>, std::collections::HashMap<Name, usize>) =
+        Default::default();
+    for item in programs
+        .into_iter()
+        .map(Program::into_items)
+        .collect::<Result<Vec<Vec<ssa::Item>>, Errors>>()?
+        .into_iter()
+        .flatten()
+    {
+        let position: usize = *positions.entry(item.name()).or_insert(items.len());
+        let Some(earlier) = items.get_mut(position) else {
+            items.push(item);
+            continue;
+        };
+        match (&*earlier, &item) {
+            (ssa::Item::Data(a), ssa::Item::Data(b)) if a.size() == b.size() && is_tentative(&item) => {}
+            (ssa::Item::Data(a), ssa::Item::Data(b)) if a.size() == b.size() && is_tentative(earlier) => {
+                *earlier = item
+            }
+            _ => {
+                return Err(vec![
+                    Diagnostic::new(span(&item), format!("`{}` is defined twice", item.name()))
+                        .related(span(earlier), "first here"),
+                ]);
+            }
+        }
+    }
+    Ok(Program::new(items))
+}
