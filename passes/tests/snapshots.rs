@@ -1,14 +1,15 @@
 //! One snapshot for each pass, showing what it changes.
 //!
 //! The input of a pass is `tests/inputs/NAME.ir`, in the text of its input language, or `NAME.c`
-//! or `NAME.mc`, which first goes through the passes before it that are not optional.
+//! or `NAME.mc`, which first goes through the passes before it that are not optional. A pass of
+//! the back end needs a machine, which the first line names: `// target: NAME`.
 
 mod common;
 
 use std::path::Path;
 
 use terrace_base::Sources;
-use terrace_passes::{Context, Pass, Program, c, pipeline};
+use terrace_passes::{Context, Pass, Program, Runtime, c, pipeline};
 
 #[test]
 fn every_pass_changes_its_input_as_its_snapshot_shows() {
@@ -26,14 +27,18 @@ fn every_pass_changes_its_input_as_its_snapshot_shows() {
 
 /// What a checking pass changes is the list of errors.
 fn before_and_after(pass: &Pass, input: &Path) -> String {
-    let (mut sources, context) = (Sources::default(), Context { whole_program: true, ..Context::default() });
-    let file =
-        sources.add(input.file_name().unwrap().to_str().unwrap(), std::fs::read_to_string(input).unwrap());
+    let (mut sources, text) = (Sources::default(), std::fs::read_to_string(input).unwrap());
+    let context = context_for(pass, &text);
+    let file = sources.add(input.file_name().unwrap().to_str().unwrap(), text);
     let mut program = match common::dialect_of(input) {
         None => Program::parse(pass.input, file, &context).unwrap(),
         Some(dialect) => {
-            let mut earlier = common::to_ssa(dialect);
+            let mut earlier = [common::to_ssa(dialect), pipeline::back_end()].concat();
             earlier.truncate(earlier.iter().position(|other| other.name == pass.name).unwrap_or(usize::MAX));
+            earlier.retain(|other| !other.optional);
+            if pass.optional && pass.input.name() == "ssa" {
+                earlier.truncate(common::to_ssa(dialect).len());
+            }
             let mut program = c::parse(file);
             program.run(&earlier, &context, None);
             program
@@ -57,4 +62,14 @@ fn before_and_after(pass: &Pass, input: &Path) -> String {
     };
     assert_ne!(before, after, "`{}` leaves its input unchanged", pass.name);
     format!("// {}\n{before}\n// after {}: {}\n{after}", pass.input.name(), pass.name, pass.output.name())
+}
+
+fn context_for(pass: &Pass, text: &str) -> Context {
+    let Some(target) = text.lines().next().unwrap().strip_prefix("// target: ") else {
+        return Context { whole_program: true, ..Context::default() };
+    };
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../isa/{target}.isa"));
+    let model = terrace_isa_dsl::load(&path, &|path| std::fs::read_to_string(path), &mut Sources::default());
+    let runtime = (pass.name == "link-runtime").then(|| Runtime::new("int twice(int x) { return x + x; }"));
+    Context { runtime, ..Context::for_target(model.unwrap().isa) }
 }

@@ -1,0 +1,2 @@
+// target: mips-linux
+void f(void (*g)(void)) { g(); g(); }

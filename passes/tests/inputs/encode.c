@@ -1,0 +1,3 @@
+// target: mips
+int g;
+int f(int x) { return x + g; }

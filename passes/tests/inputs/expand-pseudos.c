@@ -1,0 +1,3 @@
+// target: mips-linux
+int g(int x);
+int f() { return g(1); }

@@ -1,0 +1,2 @@
+// target: mips-linux
+int f(int x) { if (x) return 1; return x + 2; }

@@ -1,0 +1,3 @@
+// target: mips
+int g;
+char* f(int x) { if (x) return "yes"; g = x; return 0; }

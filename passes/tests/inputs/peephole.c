@@ -1,0 +1,2 @@
+// target: mips
+int f(int* p, int x) { *p = x + 1; return *p * x; }

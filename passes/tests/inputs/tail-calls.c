@@ -1,0 +1,3 @@
+// target: mips
+int g(int x);
+int f(int x) { return g(x + 1); }
