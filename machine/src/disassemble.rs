@@ -150,8 +150,8 @@ impl<'a> Disassembler<'a> {
         }
     }
 
-    /// The position, kind and value of each argument that is an address relative to the instruction.
-    fn targets(&self, offset: u32, inst: &Inst) -> Vec<(usize, &'static Number, u32)> {
+    /// The position, kind and value of each argument that is a number.
+    fn numbers(&self, inst: &Inst) -> Vec<(usize, &'static Number, u32)> {
         let mut kinds: Vec<Kind> = Vec::new();
         for (param, operand) in self.isa.form(inst.form).params.iter().zip(inst.operands(self.isa)) {
             kinds.push(param.kind);
@@ -159,21 +159,34 @@ impl<'a> Disassembler<'a> {
                 kinds.extend(self.isa.form(case).params.iter().map(|param| param.kind));
             }
         }
-        let is_final: bool = self.pending[SectionKind::Text as usize]
-            .range(offset..offset + inst.size(self.isa))
-            .next()
-            .is_none();
         let target = |(at, (kind, arg)): (usize, (&Kind, &Arg))| match (*kind, *arg) {
             (Kind::Number(number), Arg::Int(value)) => Some((at, self.isa.number(number), value as u32)),
             _ => None,
         };
-        let numbers = kinds.iter().zip(&inst.args).enumerate().filter_map(target);
-        numbers
-            .filter(|(_, number, _)| {
-                matches!(number.style, Style::FromPc(_))
-                    || is_final && matches!(number.style, Style::Region(_))
-            })
-            .collect()
+        kinds.iter().zip(&inst.args).enumerate().filter_map(target).collect()
+    }
+
+    /// The numbers that are addresses of code.
+    fn targets(
+        &self,
+        offset: u32,
+        inst: &Inst,
+    ) -> impl Iterator<Item = (usize, &'static Number, u32)> + use<> {
+        let is_final: bool = self.pending[SectionKind::Text as usize]
+            .range(offset..offset + inst.size(self.isa))
+            .next()
+            .is_none();
+        self.numbers(inst).into_iter().filter(move |(_, number, _)| {
+            matches!(number.style, Style::FromPc(_)) || is_final && matches!(number.style, Style::Region(_))
+        })
+    }
+
+    /// An empty list of registers cannot be written.
+    fn has_text(&self, inst: &Inst) -> bool {
+        !self
+            .numbers(inst)
+            .iter()
+            .any(|(_, number, mask)| matches!(number.style, Style::Registers(_)) && *mask == 0)
     }
 
     /// The instruction with labels for its targets, or else their distances.
@@ -195,7 +208,8 @@ impl<'a> Disassembler<'a> {
         for &(offset, ref inst) in code {
             let size: u32 = inst.as_ref().map_or_else(|| self.data_size(offset), |inst| inst.size(self.isa));
             let bytes: &[u8] = &self.text.bytes[offset as usize..][..size as usize];
-            let inst: Option<Inst> = inst.as_ref().map(|inst| self.labelled(offset, inst));
+            let inst: Option<Inst> =
+                inst.as_ref().filter(|inst| self.has_text(inst)).map(|inst| self.labelled(offset, inst));
             let spellings =
                 inst.iter().flat_map(|inst| (0..SPELLINGS).map(|choice| self.writer.spelling(inst, choice)));
             let is_faithful = |text: &String| {

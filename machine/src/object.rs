@@ -71,7 +71,8 @@ impl Object {
     /// The symbol that a compiled program starts at.
     pub const START: &str = "__start";
     /// Any program starts at the first of these that it has, or else at the start of its text.
-    pub const ENTRIES: [&str; 3] = [Object::START, "_start", "main"];
+    pub const ENTRIES: [&str; 3] = [Object::START, "_start", Object::MAIN];
+    pub const MAIN: &str = "main";
 
     pub fn section(&self, kind: SectionKind) -> &Section {
         &self.sections[kind as usize]

@@ -55,7 +55,7 @@ impl<'a> Writer<'a> {
         self.spelling(inst, 0)
     }
 
-    /// Choice 0 is the best way to write it; later ones do without aliases, and take later syntaxes.
+    /// Choice 0 is the best way to write it; later ones do without aliases, and take later syntaxes of cases.
     pub(crate) fn spelling(&self, inst: &Inst, choice: usize) -> String {
         let mut text: String = String::new();
         match choice {
@@ -176,7 +176,7 @@ impl<'a> Writer<'a> {
             .syntaxes
             .iter()
             .filter(|syntax| syntax.dialect == self.index && syntax.pieces.iter().all(suits));
-        let syntax: Option<&Syntax> = suitable.take(choice + 1).last();
+        let syntax: Option<&Syntax> = suitable.take(if form.is_case { choice + 1 } else { 1 }).last();
         let Some(Syntax { mnemonic, pieces, .. }) = syntax else {
             return out.extend(["<", form.name, ">"]);
         };

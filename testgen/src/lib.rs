@@ -12,6 +12,7 @@ mod large;
 mod progression;
 mod text;
 
+pub use dice::Dice;
 pub use large::large;
 
 /// The language of a generated program.

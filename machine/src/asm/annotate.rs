@@ -8,7 +8,7 @@ use crate::{Object, Origin, Section};
 
 const BYTES_PER_ROW: usize = 8;
 /// The rest of a longer run of bytes is only counted.
-const MAX_ROWS: usize = 8;
+const MAX_ROWS: usize = 4;
 
 /// Columns: line number, address, bytes, source. Included files follow under their names.
 pub fn listing(object: &Object, sources: &Sources) -> String {

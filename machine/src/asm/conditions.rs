@@ -10,6 +10,7 @@ impl Parser<'_, '_> {
     /// Goes on in the first branch whose condition holds.
     pub fn condition(&mut self, cursor: &mut Cursor<'_>, input: &mut Cursor<'_>) -> Outcome {
         self.conditions.push(cursor.whole());
+        self.looks_back = true;
         let mut holds: bool = self.holds(cursor)?;
         while !holds && let Some(mut branch) = self.skip_branch(input) {
             holds = match &*lowercase(branch.word()) {

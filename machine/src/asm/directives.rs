@@ -138,7 +138,7 @@ impl Parser<'_, '_> {
         } else {
             1 << size.clamp(1, 8).ilog2()
         };
-        if is_global && !self.locals.contains(&name) {
+        if is_global && !self.locals.remove(&name) {
             self.program.directive(Directive::Global(name), cursor.whole());
         }
         self.reserve(name, size, align, cursor.whole())

@@ -12,6 +12,8 @@ use crate::{Arg, Unit};
 /// More alternatives than this are not listed in the message; the help has them all.
 const MAX_EXPECTED: usize = 3;
 
+const CASES_PER_LINE: usize = 6;
+
 /// Blames the place that the best spelling came to. `statement` stands after the mnemonic.
 pub fn mismatch(
     vocabulary: &Vocabulary<'_>,
@@ -22,12 +24,23 @@ pub fn mismatch(
 ) -> Diagnostic {
     let at: usize = misses.iter().map(|&(at, _)| at).max().unwrap_or(statement.at);
     let furthest = misses.iter().filter(|(own, _)| *own == at).map(|&(_, miss)| miss);
-    let error: Diagnostic = cause(vocabulary.isa, mnemonic, Cursor { at, ..statement }, furthest.collect());
+    let furthest: Vec<Miss> = furthest.collect();
+    let operand: Option<usize> =
+        misses.iter().filter(|(_, miss)| matches!(miss, Miss::Mode)).map(|&(at, _)| at).max();
+    let lacks_more: bool =
+        at == statement.text.len() && furthest.iter().any(|miss| matches!(miss, Miss::Text(",")));
+    let is_precise = |miss: &Miss| {
+        matches!(miss, Miss::Range { .. } | Miss::End | Miss::Expression(Mistake::Wrong { .. }))
+    };
+    let error: Diagnostic = operand
+        .filter(|_| !furthest.iter().any(is_precise) && !lacks_more && statement.text.is_ascii())
+        .and_then(|start| illegal_operand(mnemonic, Cursor { at: start, ..statement }, at))
+        .unwrap_or_else(|| cause(vocabulary.isa, mnemonic, Cursor { at, ..statement }, furthest));
     error.help(accepted(vocabulary, mnemonic, spellings))
 }
 
 /// Points an error about a symbol that is not defined at the symbol, and suggests another.
-pub fn undefined(error: Diagnostic, unit: &Unit, sources: &Sources) -> Diagnostic {
+pub fn undefined(error: Diagnostic, units: &[Unit], sources: &Sources) -> Diagnostic {
     let name: Option<&str> =
         error.message.strip_prefix('`').and_then(|rest| rest.strip_suffix(crate::emit::UNDEFINED));
     let (Some(name), Some(file)) = (name, sources.file_of(error.span)) else { return error };
@@ -41,7 +54,19 @@ pub fn undefined(error: Diagnostic, unit: &Unit, sources: &Sources) -> Diagnosti
         let start: u32 = error.span.start + at as u32;
         Span { start, end: start + name.len() as u32 }
     });
-    Diagnostic::new(span, &error.message).suggest(name, unit.definitions().map(Name::as_str))
+    Diagnostic::new(span, &error.message)
+        .suggest(name, units.iter().flat_map(Unit::definitions).map(Name::as_str))
+}
+
+/// Blames the whole operand at the cursor, if the reading broke down within it.
+fn illegal_operand(mnemonic: &str, mut cursor: Cursor<'_>, furthest: usize) -> Option<Diagnostic> {
+    let (start, mut depth): (usize, i32) = (cursor.start(), 0);
+    while cursor.byte(0) != 0 && (cursor.byte(0) != b',' || depth > 0) {
+        depth += i32::from(cursor.byte(0) == b'(') - i32::from(cursor.byte(0) == b')');
+        cursor.at += 1;
+    }
+    let message: String = format!("`{mnemonic}` does not take `{}` here", &cursor.text[start..cursor.at]);
+    (cursor.at > start && cursor.at >= furthest).then(|| Diagnostic::new(cursor.since(start), message))
 }
 
 fn cause(isa: &Isa, mnemonic: &str, mut cursor: Cursor<'_>, misses: Vec<Miss>) -> Diagnostic {
@@ -54,6 +79,7 @@ fn cause(isa: &Isa, mnemonic: &str, mut cursor: Cursor<'_>, misses: Vec<Miss>) -
             Miss::Text(text) if text.starts_with(',') => "`,`".into(),
             Miss::Text(text) => format!("`{}`", text.split([' ', ',']).next().unwrap_or(text)),
             Miss::Register(class) => format!("a register ({})", isa.class(class).name),
+            Miss::Mode => continue,
             Miss::End => "the end of the line".into(),
             Miss::Range { start, end, arg, number } => {
                 let number: &Number = isa.number(number);
@@ -95,7 +121,11 @@ fn accepted(vocabulary: &Vocabulary<'_>, mnemonic: &str, spellings: &[Spelling])
                     let all: &[Spelling] = &vocabulary.modes[usize::from(mode)];
                     all.chunk_by(|a, b| a.form == b.form)
                         .for_each(|own| push_new(&mut cases, pattern(isa, &own[0])));
-                    cases.join("  ")
+                    cases
+                        .chunks(CASES_PER_LINE)
+                        .map(|line| line.join("  "))
+                        .collect::<Vec<String>>()
+                        .join("\n    ")
                 }
                 Kind::Number(_) | Kind::Register(_) => continue,
             };

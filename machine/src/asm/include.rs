@@ -22,7 +22,7 @@ impl Parser<'_, '_> {
         }
         self.macros.spend(1, bytes.len(), cursor.whole())?;
         let file: SourceFile = self.sources.add(name, decode_text(bytes)).clone();
-        self.nested(cursor.whole(), |parser| parser.file(&file))
+        self.nested(cursor.whole(), |parser| parser.file(&file, 0..file.text().len()))
     }
 
     /// `.incbin "FILE" [, SKIP [, COUNT]]`

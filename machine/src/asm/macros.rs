@@ -53,6 +53,10 @@ impl Macros {
         !self.macros.is_empty() && self.macros.contains_key(&*lowercase(name))
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.macros.is_empty() && self.words.is_empty() && self.expanded == 0
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.macros.keys().map(String::as_str)
     }
@@ -282,7 +286,12 @@ impl Macro {
                 }
                 (None, Some(_)) => values[position] = Some(argument.to_string()),
                 (None, None) => {
-                    return Err(format!("takes {} arguments, not {}", self.params.len(), given.len()));
+                    return Err(format!(
+                        "has {} parameter{}, but gets {} arguments",
+                        self.params.len(),
+                        if self.params.len() == 1 { "" } else { "s" },
+                        given.len()
+                    ));
                 }
             }
         }

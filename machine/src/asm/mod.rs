@@ -14,6 +14,7 @@ mod include;
 mod macros;
 mod operands;
 mod parser;
+mod pieces;
 mod plain;
 mod program;
 mod reread;
@@ -46,13 +47,23 @@ pub fn assemble(
     sources: &mut Sources,
     read: &mut ReadFile<'_>,
 ) -> Result<Object, Vec<Diagnostic>> {
-    let (unit, placement): (Unit, Placement) =
-        parser::Parser::new(isa, dialect, placement, sources, read).parse(file)?;
-    let mut units: [Unit; 1] = [unit];
-    relax(isa, &mut units).and_then(|()| emit(isa, &units, placement)).map_err(|mut errors| {
-        errors.sort_by_key(|error| error.span);
-        errors.dedup();
-        errors.truncate(MAX_ERRORS);
-        errors.into_iter().map(|error| explain::undefined(error, &units[0], sources)).collect()
-    })
+    let (mut units, placement): (Vec<Unit>, Placement) = match pieces::parse(isa, dialect, file, placement) {
+        Some(units) => (units, placement),
+        None => {
+            let mut parser: parser::Parser<'_, '_> =
+                parser::Parser::new(isa, dialect, placement, sources, read);
+            parser.read_piece(file, 0..file.text().len());
+            parser.finish().map(|(unit, placement)| (vec![unit], placement))?
+        }
+    };
+    let result: Result<Object, Vec<Diagnostic>> =
+        relax(isa, &mut units).and_then(|()| emit(isa, &units, placement)).map_err(|mut errors| {
+            errors.sort_by_key(|error| error.span);
+            errors.dedup();
+            errors.truncate(MAX_ERRORS);
+            errors.into_iter().map(|error| explain::undefined(error, &units, sources)).collect()
+        });
+    // Freeing many lines takes a while, and nobody has to wait for that.
+    rayon::spawn(|| drop(units));
+    result
 }

@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use smallvec::SmallVec;
-use terrace_isa_tables::{FormId, Kind, MAX_CASE_PARAMS, MAX_SLOTS, Number, Param, Piece, Reg, Style};
+use terrace_isa_tables::{FormId, Isa, Kind, MAX_CASE_PARAMS, MAX_SLOTS, Number, Param, Piece, Reg, Style};
 
 use super::cursor::{Cursor, is_word};
 use super::expression::{Evaluator, Mistake};
-use super::vocabulary::{Register, Spelling, Vocabulary};
+use super::vocabulary::{Register, Spelling, Tree, Vocabulary, goes_on};
 use crate::expand::number_fit;
 use crate::{Arg, Args, Fit, Inst};
 
@@ -29,6 +29,8 @@ pub enum Miss {
     Text(&'static str),
     Register(u8),
     End,
+    /// No miss by itself: a mode operand starts here.
+    Mode,
     Expression(Mistake),
     /// The operand in this range is not of this kind of number.
     Range {
@@ -48,6 +50,8 @@ pub struct Matcher<'m, 't> {
     memo: &'m mut Memo,
     /// For each parameter, its argument or its index in `memo.cases`.
     chosen: [Chosen; MAX_SLOTS],
+    /// The operands of the case that is being read, in the order of the text.
+    written: [Arg; MAX_CASE_PARAMS],
     best: Option<Inst>,
 }
 
@@ -55,6 +59,8 @@ pub struct Matcher<'m, 't> {
 #[derive(Clone, Copy)]
 struct Case {
     form: FormId,
+    /// Of its spelling in the mode.
+    position: usize,
     args: [Arg; MAX_CASE_PARAMS],
     progress: Progress,
 }
@@ -79,7 +85,16 @@ impl<'m, 't> Matcher<'m, 't> {
         memo.modes.clear();
         memo.cases.clear();
         let (vocabulary, chosen) = (evaluator.vocabulary, [Chosen::Case(0); MAX_SLOTS]);
-        Matcher { evaluator, misses: None, vocabulary, statement, memo, chosen, best: None }
+        Matcher {
+            evaluator,
+            misses: None,
+            vocabulary,
+            statement,
+            memo,
+            chosen,
+            written: [Arg::Int(0); MAX_CASE_PARAMS],
+            best: None,
+        }
     }
 
     pub fn read(&mut self, spellings: &[Spelling]) -> Option<Inst> {
@@ -94,7 +109,7 @@ impl<'m, 't> Matcher<'m, 't> {
         for (index, piece) in pieces.iter().enumerate() {
             let rest: &'static [Piece] = &pieces[index + 1..];
             match *piece {
-                Piece::Text(text) => self.text(text, rest, &mut progress)?,
+                Piece::Text(text) => self.text(text, goes_on(text, rest), &mut progress)?,
                 Piece::Omitted(param, value) => {
                     self.chosen[usize::from(param)] = Chosen::Plain(Arg::Int(value))
                 }
@@ -142,35 +157,57 @@ impl<'m, 't> Matcher<'m, 't> {
             return known.clone();
         }
         let first: usize = self.memo.cases.len();
-        for spelling in &self.vocabulary.modes[usize::from(mode)] {
-            if let Some(case) = self.case(spelling, at) {
-                self.memo.cases.push(case);
-            }
-        }
+        self.miss::<()>(at, Miss::Mode);
+        self.cases(self.vocabulary.tree(mode), Progress { at, fit: Fit::Yes }, 0);
+        self.memo.cases[first..].sort_unstable_by_key(|case| case.position);
         self.memo.modes.push(((mode, at), first..self.memo.cases.len()));
         first..self.memo.cases.len()
     }
 
-    #[inline]
-    fn case(&mut self, spelling: &Spelling, at: usize) -> Option<Case> {
-        let params: &[Param] = self.vocabulary.isa.form(spelling.form).params;
-        let mut args: [Arg; MAX_CASE_PARAMS] = [Arg::Int(0); MAX_CASE_PARAMS];
-        let mut progress: Progress = Progress { at, fit: Fit::Yes };
-        for (index, piece) in spelling.pieces.iter().enumerate() {
-            match *piece {
-                Piece::Text(text) => self.text(text, &spelling.pieces[index + 1..], &mut progress)?,
-                Piece::Omitted(param, value) => args[usize::from(param)] = Arg::Int(value),
-                Piece::Param(param) => {
-                    args[usize::from(param)] = self.plain(params[usize::from(param)].kind, &mut progress)?
+    /// Collects the readings in `tree`. The first `count` of `self.written` led to it.
+    fn cases(&mut self, tree: &Tree, progress: Progress, count: usize) {
+        for &(position, Spelling { form, pieces }) in &tree.ends {
+            let (mut args, mut next): ([Arg; MAX_CASE_PARAMS], usize) = (self.written, 0);
+            for piece in pieces {
+                match *piece {
+                    Piece::Param(param) => (args[usize::from(param)], next) = (self.written[next], next + 1),
+                    Piece::Omitted(param, value) => args[usize::from(param)] = Arg::Int(value),
+                    Piece::Text(_) => {}
                 }
             }
+            self.memo.cases.push(Case { form, position, args, progress });
         }
-        Some(Case { form: spelling.form, args, progress })
+        let mut cursor: Cursor<'t> = self.cursor(progress.at);
+        let (first, explains): (u8, bool) = (cursor.peek(), self.misses.is_some());
+        for ((text, goes_on), tree) in &tree.texts {
+            let (own, mut progress): (u8, Progress) = (text.as_bytes()[0], progress);
+            let may_match: bool = own.eq_ignore_ascii_case(&first) || matches!(own, b' ' | b',') || explains;
+            if may_match && self.text(text, *goes_on, &mut progress).is_some() {
+                self.cases(tree, progress, count);
+            }
+        }
+        let operand = |this: &mut Self, kind: Kind, tree: &Tree| {
+            let mut progress: Progress = progress;
+            if let Some(arg) = this.plain(kind, &mut progress) {
+                this.written[count] = arg;
+                this.cases(tree, progress, count + 1);
+            }
+        };
+        if !tree.registers.is_empty() && (explains || self.register(cursor.at).is_some()) {
+            tree.registers.iter().for_each(|(class, tree)| operand(self, Kind::Register(*class), tree));
+        }
+        let isa: &Isa = self.vocabulary.isa;
+        let is_list = |(number, _): &(u8, Tree)| matches!(isa.number(*number).style, Style::Registers(_));
+        if !tree.numbers.is_empty()
+            && (explains || self.number(cursor.at).is_ok() || tree.numbers.iter().any(is_list))
+        {
+            tree.numbers.iter().for_each(|(number, tree)| operand(self, Kind::Number(*number), tree));
+        }
     }
 
     /// Blanks may stand anywhere but inside a word.
     #[inline]
-    fn text(&mut self, text: &'static str, rest: &[Piece], progress: &mut Progress) -> Option<()> {
+    fn text(&mut self, text: &'static str, goes_on: bool, progress: &mut Progress) -> Option<()> {
         let mut cursor: Cursor<'t> = self.cursor(progress.at);
         let mut word: Option<(usize, usize)> = None;
         for (index, byte) in text.bytes().enumerate() {
@@ -185,8 +222,7 @@ impl<'m, 't> Matcher<'m, 't> {
                 return self.miss(start, Miss::Text(text.get(from..).unwrap_or(text)));
             }
         }
-        let ends_in_word: bool = text.bytes().next_back().is_some_and(is_word);
-        if ends_in_word && !matches!(rest, [Piece::Param(_), ..]) && is_word(cursor.byte(0)) {
+        if !goes_on && is_word(cursor.byte(0)) {
             return self.miss(progress.at, Miss::Text(text));
         }
         progress.at = cursor.at;

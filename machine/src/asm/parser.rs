@@ -20,6 +20,9 @@ use crate::{Arg, Base, Directive, Inst, Placement, SectionKind, Unit};
 /// How many different instructions are remembered by their text.
 const MAX_REMEMBERED: usize = 1 << 15;
 
+/// A low guess, to make room for the lines at once.
+const BYTES_PER_LINE: usize = 12;
+
 pub type Outcome<T = ()> = Result<T, Diagnostic>;
 
 pub struct Parser<'a, 'r> {
@@ -45,6 +48,8 @@ pub struct Parser<'a, 'r> {
     pub open_list: Option<u32>,
     /// Whether the rest of the input is left unread.
     pub stopped: bool,
+    /// Whether anything was read whose meaning may depend on all the text before it.
+    pub looks_back: bool,
     /// Code repeats itself, so what an instruction without symbols stands for is kept, by its text.
     pub remembered: FxHashMap<Box<str>, Range<usize>>,
     code: Vec<Inst>,
@@ -82,6 +87,7 @@ impl<'a, 'r> Parser<'a, 'r> {
             aligns_data: vocabulary.dialect.aligns_data,
             open_list: None,
             stopped: false,
+            looks_back: false,
             remembered: FxHashMap::default(),
             code: Vec::new(),
             memo: Memo::default(),
@@ -90,15 +96,29 @@ impl<'a, 'r> Parser<'a, 'r> {
         }
     }
 
+    /// Reads these bytes of the outermost file.
+    pub fn read_piece(&mut self, file: &SourceFile, range: Range<usize>) {
+        self.program.unit.lines.reserve(range.len() / BYTES_PER_LINE);
+        let outcome: Outcome = self.file(file, range);
+        self.errors.extend(outcome.err());
+    }
+
+    /// Whether an instruction that came next would be read as at the start of a file.
+    pub fn is_at_rest(&self) -> bool {
+        self.program.is_at_rest()
+            && self.sections.is_at_rest()
+            && self.macros.is_empty()
+            && self.locals.is_empty()
+            && self.saved_reorders.is_empty()
+            && self.aligns_data == self.vocabulary.dialect.aligns_data
+    }
+
     /// The unit, and the placement with the addresses that the file asks for.
-    pub fn parse(mut self, file: &SourceFile) -> Result<(Unit, Placement), Vec<Diagnostic>> {
-        self.program.unit.lines.reserve(file.text().bytes().filter(|&byte| byte == b'\n').count());
-        let outcome: Outcome = self.file(file);
+    pub fn finish(self) -> Result<(Unit, Placement), Vec<Diagnostic>> {
         let (unit, missing) = self.program.finish();
         let mut errors: Vec<Diagnostic> = self.errors;
-        errors.extend(outcome.err());
         if !self.stopped {
-            errors.extend(self.conditions.pop().map(|span| Diagnostic::new(span, "this has no `.endif`")));
+            errors.extend(self.conditions.last().map(|&span| Diagnostic::new(span, "this has no `.endif`")));
             errors.extend(missing);
         }
         errors.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
@@ -106,9 +126,10 @@ impl<'a, 'r> Parser<'a, 'r> {
         if errors.is_empty() { Ok((unit, self.sections.placement)) } else { Err(errors) }
     }
 
-    pub fn file(&mut self, file: &SourceFile) -> Outcome {
-        let source: Source = Source::File(file.span(0..0).start);
-        let text: std::borrow::Cow<'_, str> = self.splitter.blank_out(Cursor::new(file.text(), source))?;
+    pub fn file(&mut self, file: &SourceFile, range: Range<usize>) -> Outcome {
+        let source: Source = Source::File(file.span(range.clone()).start);
+        let text: std::borrow::Cow<'_, str> =
+            self.splitter.blank_out(Cursor::new(&file.text()[range], source))?;
         self.files.push(file.name().into());
         self.statements(Cursor::new(&text, source));
         self.files.pop();
@@ -233,7 +254,9 @@ impl<'a, 'r> Parser<'a, 'r> {
     }
 
     pub fn instruction(&mut self, mnemonic: &str, cursor: Cursor<'_>) -> Outcome {
+        let deferred: usize = self.program.unit.expressions.len();
         let (inst, depends_on_place): (Inst, bool) = self.operands(mnemonic, cursor)?;
+        self.looks_back |= self.program.unit.expressions.len() > deferred;
         let first: usize = self.code.len();
         self.vocabulary.realise(mnemonic, inst, &mut self.code)?;
         self.place(first..self.code.len(), cursor.whole());

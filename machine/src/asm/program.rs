@@ -135,6 +135,14 @@ impl Program {
         self.defined.contains(&name) || self.waiting.iter().any(|&(base, _)| base == Base::Symbol(name))
     }
 
+    /// Whether it is in the text, and holds nothing that later lines would have to know.
+    pub fn is_at_rest(&self) -> bool {
+        self.section == SectionKind::Text
+            && !self.follows_data()
+            && self.values.is_empty()
+            && self.behind.is_empty()
+    }
+
     pub fn follows_data(&self) -> bool {
         self.has_data[self.section as usize]
     }

@@ -28,19 +28,23 @@ const LOWEST_ADDRESS: i64 = 8193;
 pub struct Sections {
     pub placement: Placement,
     present: Option<SectionKind>,
-    previous: Option<SectionKind>,
+    /// Missing until the first switch.
+    previous: Option<Option<SectionKind>>,
     stack: Vec<Option<SectionKind>>,
 }
 
 impl Sections {
     pub fn new(placement: Placement) -> Sections {
-        let text: Option<SectionKind> = Some(SectionKind::Text);
-        Sections { placement, present: text, previous: text, stack: Vec::new() }
+        Sections { placement, present: Some(SectionKind::Text), previous: None, stack: Vec::new() }
     }
 
     #[inline]
     pub fn is_discarding(&self) -> bool {
         self.present.is_none()
+    }
+
+    pub fn is_at_rest(&self) -> bool {
+        !self.is_discarding() && self.stack.is_empty()
     }
 
     /// Whether this directive changes the section.
@@ -55,6 +59,7 @@ impl Parser<'_, '_> {
         self.enter(Some(section), cursor.whole());
         let start: usize = cursor.start();
         let address: i64 = if cursor.is_done() { 0 } else { self.constant(cursor, 0..=u32::MAX.into())? };
+        self.looks_back |= address != 0;
         let refuse = |why: &str| Err(Diagnostic::new(cursor.since(start), why));
         let origin: &mut u32 = match (&mut self.sections.placement, section) {
             _ if address == 0 => return Ok(()),
@@ -115,8 +120,8 @@ impl Parser<'_, '_> {
     }
 
     pub fn previous_section(&mut self, cursor: &Cursor<'_>) -> Outcome {
-        self.enter(self.sections.previous, cursor.whole());
-        Ok(())
+        let first = || Diagnostic::new(cursor.whole(), "there is no section before this one");
+        self.sections.previous.map(|section| self.enter(section, cursor.whole())).ok_or_else(first)
     }
 
     /// `.org OFFSET [, FILL]`
@@ -134,7 +139,7 @@ impl Parser<'_, '_> {
     }
 
     fn enter(&mut self, section: Option<SectionKind>, span: Span) {
-        self.sections.previous = std::mem::replace(&mut self.sections.present, section);
+        self.sections.previous = Some(std::mem::replace(&mut self.sections.present, section));
         self.aligns_data = self.vocabulary.dialect.aligns_data;
         self.program.switch(section.unwrap_or(self.program.section), span);
     }

@@ -1,10 +1,11 @@
 //! The words of one dialect, indexed for reading. Unless it is plain, they match in any letter case.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 use terrace_base::Diagnostic;
-use terrace_isa_tables::{Dialect, FormId, Isa, Piece, Reg, RegSet, RegisterNumbers};
+use terrace_isa_tables::{Dialect, FormId, Isa, Kind, Piece, Reg, RegSet, RegisterNumbers};
 
 use super::cursor::{Cursor, is_word};
 use crate::relax::settle_operand;
@@ -17,6 +18,8 @@ pub struct Vocabulary<'a> {
     mnemonics: FxHashMap<Cow<'static, str>, Vec<Spelling>>,
     /// For each mode, the spellings of its cases.
     pub modes: Vec<Vec<Spelling>>,
+    /// The same as trees, made on first use.
+    trees: Vec<OnceCell<Tree>>,
     registers: FxHashMap<Cow<'static, str>, Reg>,
 }
 
@@ -25,6 +28,17 @@ pub struct Vocabulary<'a> {
 pub struct Spelling {
     pub form: FormId,
     pub pieces: &'static [Piece],
+}
+
+/// Spellings that start alike share a branch, so that what they start with is read once.
+#[derive(Default)]
+pub struct Tree {
+    /// Text, whether a word may go on after it, and what follows.
+    pub texts: Vec<((&'static str, bool), Tree)>,
+    pub registers: Vec<(u8, Tree)>,
+    pub numbers: Vec<(u8, Tree)>,
+    /// The spellings that end here, each with its position in the mode.
+    pub ends: Vec<(usize, Spelling)>,
 }
 
 /// A register as it is written.
@@ -54,7 +68,14 @@ impl<'a> Vocabulary<'a> {
         let dialect: &Dialect = &isa.dialects[usize::from(dialect)];
         let names: &[&str] = dialect.plain.map_or(&[], |plain| plain.registers);
         let registers = registers.filter(|(name, _)| names.is_empty() || names.contains(&&**name));
-        Vocabulary { isa, dialect, mnemonics, modes: modes.collect(), registers: registers.collect() }
+        Vocabulary {
+            isa,
+            dialect,
+            mnemonics,
+            modes: modes.collect(),
+            trees: isa.modes.iter().map(|_| OnceCell::new()).collect(),
+            registers: registers.collect(),
+        }
     }
 
     #[inline]
@@ -73,6 +94,33 @@ impl<'a> Vocabulary<'a> {
                 shorten(self.isa, &mut real);
             }
             code.push(real);
+        })
+    }
+
+    #[inline]
+    pub fn tree(&self, mode: u8) -> &Tree {
+        self.trees[usize::from(mode)].get_or_init(|| {
+            let mut root: Tree = Tree::default();
+            for (position, &spelling) in self.modes[usize::from(mode)].iter().enumerate() {
+                let mut tree: &mut Tree = &mut root;
+                for (index, piece) in spelling.pieces.iter().enumerate() {
+                    tree = match *piece {
+                        Piece::Text(text) => {
+                            branch(&mut tree.texts, (text, goes_on(text, &spelling.pieces[index + 1..])))
+                        }
+                        Piece::Param(param) => {
+                            match self.isa.form(spelling.form).params[usize::from(param)].kind {
+                                Kind::Register(class) => branch(&mut tree.registers, class),
+                                Kind::Number(number) => branch(&mut tree.numbers, number),
+                                Kind::Mode(_) => tree,
+                            }
+                        }
+                        Piece::Omitted(..) => tree,
+                    };
+                }
+                tree.ends.push((position, spelling));
+            }
+            root
         })
     }
 
@@ -111,6 +159,20 @@ impl<'a> Vocabulary<'a> {
             Register::Numbered(code) => members.iter().find(|&reg| self.isa.register(reg).code == code),
         }
     }
+}
+
+/// Whether a letter or digit may follow this text of a spelling.
+#[inline]
+pub fn goes_on(text: &str, rest: &[Piece]) -> bool {
+    !text.bytes().next_back().is_some_and(is_word) || matches!(rest, [Piece::Param(_), ..])
+}
+
+fn branch<K: PartialEq>(branches: &mut Vec<(K, Tree)>, key: K) -> &mut Tree {
+    let index: usize = branches.iter().position(|(known, _)| *known == key).unwrap_or(branches.len());
+    if index == branches.len() {
+        branches.push((key, Tree::default()));
+    }
+    &mut branches[index].1
 }
 
 #[inline]

@@ -55,7 +55,11 @@ pub fn identify<'a>(
     }
     let machine: read_elf::Machine = read_elf::machine(file)?;
     let unknown = || format!("this ELF file is for {machine}, which is not one of the targets");
-    machines.find(|isa| machine.is(isa)).map(Some).ok_or_else(unknown)
+    // Variants of a machine differ in their flags. A file with other flags comes from other tools,
+    // so it is for a variant whose assembly is written for those.
+    let rank =
+        |isa: &&Isa| (isa.elf.is_none_or(|elf| elf.flags != machine.flags), !isa.dialects[0].elf_directives);
+    machines.filter(|isa| machine.is(isa)).min_by_key(rank).map(Some).ok_or_else(unknown)
 }
 
 /// Reads an ELF or a.out file for this machine. Anything else is taken to be raw code.

@@ -22,6 +22,7 @@ const MAX_GAPS: u64 = 16 << 20;
 pub struct Machine {
     number: u16,
     big_endian: bool,
+    pub flags: u32,
 }
 
 impl Machine {
@@ -42,7 +43,11 @@ pub fn is_elf(file: &[u8]) -> bool {
 
 pub fn machine(file: &[u8]) -> Result<Machine> {
     let (header, endian): (&Header, Endianness) = header(file)?;
-    Ok(Machine { number: header.e_machine(endian).0, big_endian: header.is_big_endian() })
+    Ok(Machine {
+        number: header.e_machine(endian).0,
+        big_endian: header.is_big_endian(),
+        flags: header.e_flags(endian).0,
+    })
 }
 
 pub fn read(isa: &Isa, file: &[u8]) -> Result<Object> {

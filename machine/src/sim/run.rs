@@ -1,6 +1,6 @@
 //! Loads a program and runs it. Each instruction is decoded once, when it first runs.
 
-use terrace_base::Span;
+use terrace_base::{Name, Span};
 use terrace_isa_tables::{Isa, MAX_REGISTERS, MAX_SLOTS};
 
 use super::memory::STACK_SIZE;
@@ -62,6 +62,18 @@ impl<'a> Simulator<'a> {
             .for_each(|(value, register)| *value = register.wired.unwrap_or(0) as u32);
         registers[usize::from(isa.abi.stack_pointer.0)] = stack;
         let pc: u32 = object.entry.unwrap_or(text.address);
+        // A program that starts at `main` returns from there to the end of its text, and so ends.
+        if object.address_of(Name::new(Object::MAIN)) == Some(pc) {
+            let end: u32 = memory.code.end;
+            match isa.abi.link {
+                Some(link) => registers[usize::from(link.0)] = end,
+                None => memory.map(
+                    stack,
+                    4,
+                    &if isa.memory.big_endian { end.to_be_bytes() } else { end.to_le_bytes() },
+                ),
+            }
+        }
         let cpu: Cpu<'a> =
             Cpu { registers, pc, next: pc, delayed: None, memory, checked: options.compiled, host };
         let unused: Decoded =
