@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use terrace_machine::Unit;
 use terrace_machine::tables::Isa;
+use terrace_machine::{Placement, Unit};
 
 #[derive(Clone, Debug, Default)]
 pub struct Context {
@@ -15,6 +15,8 @@ pub struct Context {
     pub whole_program: bool,
     /// What to link the program with, if it is to run by itself.
     pub runtime: Option<Arc<Runtime>>,
+    /// Where the code goes. Without it: at the machine's own addresses if it has the runtime, else to a linker.
+    pub placement: Option<Placement>,
 }
 
 impl Context {

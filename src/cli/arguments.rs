@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use clap::{Parser, Subcommand};
 
 use super::report::MessageFormat;
-use super::{check, compile, isa, passes, run};
+use super::{assemble, check, compile, disassemble, isa, passes, run};
 
 /// A nanopass compiler with a declarative back end.
 ///
@@ -31,6 +31,10 @@ pub enum Command {
     Check(check::Check),
     /// Compile, assemble or load a program, and simulate it
     Run(run::Run),
+    /// Assemble a file
+    As(assemble::Assemble),
+    /// Disassemble an ELF, a.out or raw file
+    Disasm(disassemble::Disassemble),
     /// List every pass, in pipeline order
     Passes(passes::Passes),
     /// List and check machine descriptions

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use terrace::driver::{Job, Language};
 use terrace_base::{SourceFile, Sources};
-use terrace_machine::{Object, Unit, assembly};
+use terrace_machine::{Object, Placement, Unit, assembly};
 use terrace_passes::Program;
 
+use super::binary::Binary;
 use super::files::{self, Output};
 use super::report::{Failure, Status};
 use super::session::{Flags, Inputs};
@@ -35,6 +36,14 @@ pub struct Compile {
 pub enum Emit {
     /// Assembly
     Asm,
+    /// An ELF object file
+    Obj,
+    /// A static ELF executable
+    Exe,
+    /// An a.out file
+    Aout,
+    /// The bare code
+    Bin,
     /// The source, with every expression in brackets
     Ast,
 }
@@ -44,6 +53,17 @@ impl Emit {
         match self {
             Emit::Asm => "s",
             Emit::Ast => "ast",
+            _ => self.binary().map_or("", Binary::extension),
+        }
+    }
+
+    fn binary(self) -> Option<Binary> {
+        match self {
+            Emit::Obj => Some(Binary::Obj),
+            Emit::Exe => Some(Binary::Exe),
+            Emit::Aout => Some(Binary::Aout),
+            Emit::Bin => Some(Binary::Bin),
+            _ => None,
         }
     }
 }
@@ -53,6 +73,8 @@ pub fn execute(command: &Compile, sources: &mut Sources) -> Result<Status, Failu
     if command.flags.print_passes {
         return files::print(job.optional_passes() + "\n").map(|()| 0);
     }
+    let emit: Emit = command.emit.unwrap_or(Emit::Asm);
+    emit.binary().map(|binary| binary.placement(job.target)).transpose()?;
     command.inputs.load(sources)?;
     let all: Vec<(&SourceFile, Language)> = command.inputs.languages(sources);
     if command.flags.shown().next().is_some()
@@ -64,8 +86,7 @@ pub fn execute(command: &Compile, sources: &mut Sources) -> Result<Status, Failu
         let standalone: bool = command.runtime || command.flags.shown().any(|name| name == "encode");
         return command.flags.compile(&all, |job| if standalone { job.standalone() } else { job }).map(|_| 0);
     }
-    let emit: Emit = command.emit.unwrap_or(Emit::Asm);
-    let separately: bool = command.to_files && command.output.is_none() && !command.runtime;
+    let separately: bool = command.to_files && command.output.is_none() && !command.is_standalone(emit);
     // Nothing is written until everything has compiled.
     let mut outputs: Vec<(PathBuf, Vec<u8>)> = Vec::new();
     for files in all.chunks(if separately { 1 } else { all.len() }) {
@@ -79,17 +100,22 @@ pub fn execute(command: &Compile, sources: &mut Sources) -> Result<Status, Failu
         outputs.push((path, command.produce(files, emit)?));
     }
     for (path, bytes) in &outputs {
-        Output { path, inputs: &command.inputs.files, executable: false }.write(bytes)?;
+        Output { path, inputs: &command.inputs.files, executable: emit == Emit::Exe }.write(bytes)?;
     }
     Ok(0)
 }
 
 impl Compile {
+    /// Code that has addresses needs the runtime beside it.
+    fn is_standalone(&self, emit: Emit) -> bool {
+        self.runtime || emit.binary().is_some_and(|binary| binary != Binary::Obj)
+    }
+
     fn destination(&self, first: &SourceFile, emit: Emit) -> PathBuf {
         let from_stdin: bool = self.inputs.files.first().is_some_and(|path| files::is_standard(path));
         match (&self.output, Path::new(first.name()).file_name()) {
             (Some(path), _) => path.clone(),
-            (None, Some(name)) if self.to_files && !from_stdin => {
+            (None, Some(name)) if (self.to_files || emit.binary().is_some()) && !from_stdin => {
                 Path::new(name).with_extension(emit.extension())
             }
             _ => "-".into(),
@@ -116,6 +142,17 @@ impl Compile {
                 std::mem::forget(units);
                 text.into_bytes()
             }
+            Emit::Obj | Emit::Exe | Emit::Aout | Emit::Bin => self.machine_code(files, emit)?,
         })
+    }
+
+    fn machine_code(&self, files: &[(&SourceFile, Language)], emit: Emit) -> Result<Vec<u8>, Failure> {
+        let binary: Binary = emit.binary().unwrap_or(Binary::Bin);
+        let placement: Placement = binary.placement(self.flags.target()?)?;
+        let shape =
+            |job: Job| if self.is_standalone(emit) { job.standalone() } else { job }.placed(placement);
+        let (job, program): (Job, Program) = self.flags.compile(files, shape)?;
+        let objects: Vec<Object> = program.into_items()?;
+        binary.bytes(job.target, objects.first().ok_or_else(|| Failure::input("there is no code to write"))?)
     }
 }

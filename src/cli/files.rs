@@ -4,8 +4,6 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use terrace_base::decode_text;
-
 use super::report::Failure;
 
 /// The largest input file.
@@ -38,10 +36,6 @@ pub fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
 
 pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     read_bytes(path).map_err(|error| Failure::input(format!("cannot read `{}`: {error}", name_of(path))))
-}
-
-pub fn read_text(path: &Path) -> Result<String, Failure> {
-    read(path).map(decode_text)
 }
 
 /// What is being written, and from what.

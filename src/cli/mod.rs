@@ -1,8 +1,11 @@
 //! The command line: one file a command.
 
 mod arguments;
+mod assemble;
+mod binary;
 mod check;
 mod compile;
+mod disassemble;
 mod files;
 mod isa;
 mod passes;
@@ -23,6 +26,8 @@ pub fn execute(arguments: Arguments) -> u8 {
         None => compile::execute(&arguments.compile, &mut sources),
         Some(Command::Check(check)) => check::execute(check, &mut sources),
         Some(Command::Run(run)) => run::execute(run, &mut sources),
+        Some(Command::As(assemble)) => assemble::execute(assemble, &mut sources),
+        Some(Command::Disasm(disassemble)) => disassemble::execute(disassemble),
         Some(Command::Passes(passes)) => passes::execute(passes),
         Some(Command::Isa(isa)) => isa::execute(isa, &mut sources),
     };

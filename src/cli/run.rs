@@ -1,14 +1,17 @@
 //! `terrace run FILE`
 
 use std::io::{self, BufWriter, Read, Write};
+use std::path::Path;
 
 use terrace::driver::Job;
 use terrace_base::{Diagnostic, Sources, Span};
 use terrace_machine::sim::{Host, Options, Simulator, Stop};
 use terrace_machine::tables::{Isa, Reg};
-use terrace_machine::{Object, SectionKind, Target, Writer};
+use terrace_machine::{Object, Placement, SectionKind, Target, Writer};
 use terrace_passes::Program;
 
+use super::assemble::Assembler;
+use super::binary::{self, Binary};
 use super::files;
 use super::report::{Failure, Status, note};
 use super::session::{Flags, Inputs};
@@ -17,6 +20,9 @@ use super::session::{Flags, Inputs};
 pub struct Run {
     #[command(flatten)]
     inputs: Inputs,
+    /// The file is assembly in this syntax [default: gnu, for NAME.s and NAME.asm]
+    #[arg(long, value_name = "NAME")]
+    syntax: Option<String>,
     /// Print main's result, the instructions run and the size of the code
     #[arg(long)]
     stats: bool,
@@ -35,7 +41,14 @@ pub fn execute(command: &Run, sources: &mut Sources) -> Result<Status, Failure> 
     if command.flags.print_passes {
         return files::print(job.optional_passes() + "\n").map(|()| 0);
     }
-    command.inputs.load(sources)?;
+    match &command.inputs.files[..] {
+        [path] if command.inputs.lang.is_none() && command.flags.start_after.is_none() => {
+            if let Some((target, object)) = command.load(path, sources)? {
+                return command.simulate(target, &object, Options { compiled: false }, sources);
+            }
+        }
+        _ => command.inputs.load(sources)?,
+    }
     let (job, program): (Job, Program) =
         command.flags.compile(&command.inputs.languages(sources), Job::standalone)?;
     match &program.into_items::<Object>()?[..] {
@@ -47,6 +60,29 @@ pub fn execute(command: &Run, sources: &mut Sources) -> Result<Status, Failure> 
 }
 
 impl Run {
+    /// Assembles or loads the file. One that has to be compiled is only added to `sources`.
+    fn load(&self, path: &Path, sources: &mut Sources) -> Result<Option<(&'static Target, Object)>, Failure> {
+        let (bytes, target): (Vec<u8>, Option<&str>) = (files::read(path)?, self.flags.target.as_deref());
+        let ends_in = |wanted: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
+        if ends_in(Binary::Bin.extension()) || binary::identify(path, &bytes)?.is_some() {
+            let (target, object): (&Target, Object) = binary::load(path, &bytes, target)?;
+            let unlinked = || {
+                Failure::input(format!(
+                    "`{}` is an object file, which has to be linked first",
+                    files::name_of(path)
+                ))
+            };
+            return object.entry.map(|_| Some((target, object))).ok_or_else(unlinked);
+        }
+        if ends_in("s") || ends_in("asm") || self.syntax.is_some() {
+            let assembler: Assembler = Assembler::new(target, self.syntax.as_deref())?;
+            let placement: Placement = Placement::native(assembler.target.isa);
+            return Ok(Some((assembler.target, assembler.assemble(path, bytes, placement, sources)?)));
+        }
+        Inputs::add(path, bytes, sources);
+        Ok(None)
+    }
+
     fn simulate(
         &self,
         target: &Target,

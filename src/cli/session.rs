@@ -104,9 +104,13 @@ impl Inputs {
             note("note: no file was given, so this is the built-in example, sum.c");
             sources.add("sum.c", EXAMPLE);
         }
-        self.files.iter().try_for_each(|path| {
-            files::read_text(path).map(|text| _ = sources.add(files::name_of(path), driver::last_dump(text)))
-        })
+        self.files
+            .iter()
+            .try_for_each(|path| files::read(path).map(|bytes| Inputs::add(path, bytes, sources)))
+    }
+
+    pub fn add(path: &Path, bytes: Vec<u8>, sources: &mut Sources) {
+        sources.add(files::name_of(path), driver::last_dump(terrace_base::decode_text(bytes)));
     }
 
     /// Each loaded file with its language.

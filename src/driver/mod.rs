@@ -51,6 +51,12 @@ impl Job {
         self
     }
 
+    /// Gives the code these addresses, in place of the machine's own or none.
+    pub fn placed(mut self, placement: terrace_machine::Placement) -> Job {
+        self.context.placement = Some(placement);
+        self
+    }
+
     /// Leaves out the last pass, so that the result is a `listing`.
     pub fn without_encoding(mut self) -> Job {
         self.stages.retain(

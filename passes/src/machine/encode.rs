@@ -11,9 +11,9 @@ use crate::Pass;
 
 pub fn pass() -> Pass {
     Pass::whole("encode", "Turns instructions and data into bytes", |units: Vec<Unit>, cx| -> Vec<Object> {
-        let placement: Placement =
+        let usual: Placement =
             if cx.runtime.is_some() { Placement::native(cx.isa()) } else { Placement::Relocatable };
-        let object: Result<Object, _> = emit(cx.isa(), &units, placement);
+        let object: Result<Object, _> = emit(cx.isa(), &units, cx.placement.unwrap_or(usual));
         object.map_err(|errors| errors.into_iter().for_each(|error| cx.error(error))).into_iter().collect()
     })
 }
