@@ -32,7 +32,7 @@ fn run(function: &mut Function, costs: &Costs) {
             _ if size < 2 => return None,
             (DivU, true) => return Some(sweep.binary(ShrU, x, size.ilog2() as i32)),
             (RemU, true) => return Some(sweep.binary(And, x, n.wrapping_sub(1))),
-            _ if costs.is_native(op) => return None,
+            _ if costs.is_native(if is_signed { Div } else { DivU }) => return None,
             (_, true) => signed_by_power(sweep, x, size.ilog2() as i32),
             _ if is_signed && costs.is_native(MulHigh) => signed(sweep, x, size),
             _ if !is_signed && costs.is_native(MulHighU) => unsigned(sweep, x, size),

@@ -40,7 +40,7 @@ const O2: &str = "internalise,dead-functions,split-slots,simplify,dce,simplify-c
     rotate-loops,simplify-cfg,prune-params,simplify,reassociate,gvn,forward-loads,prune-params,simplify,\
     use-ranges,divide-by-constant,dce,thread-jumps,simplify-cfg,licm,promote-cells,unswitch,\
     count-loops,dce,unroll-fully,simplify-cfg,simplify,unroll-fully,simplify-cfg,prune-params,simplify,reassociate,gvn,split-slots,dce,merge-arms,hoist-arms,\
-    reduce-strength,dce,track-indices,count-loops,dce,replace-counters,dce,simplify-cfg,convert-branches,unroll,simplify-cfg,prune-params,simplify,gvn,\
+    reduce-strength,dce,track-indices,count-loops,dce,replace-counters,dce,simplify-cfg,convert-branches,unroll,simplify-cfg,prune-params,simplify,reassociate,gvn,\
     forward-loads,dead-stores,licm,prune-params,simplify,dce,duplicate-latches,sink,delay-steps,dce,simplify-cfg,\
     tail-calls,hoist-constants,peephole,order-blocks,fill-delay-slots";
 

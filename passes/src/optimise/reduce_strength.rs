@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use terrace_base::BinaryOp::{Add, Mul, Shl, Sub};
 
 use super::Costs;
-use super::analysis::{Counter, Cycle, Nest};
+use super::analysis::{Counter, Cycle, Element, Nest};
 use crate::Pass;
 use crate::ssa::{Binary, Block, Function, Op, Operand, Substitution, Value};
 
@@ -34,7 +34,7 @@ fn run(function: &mut Function, costs: &Costs) {
         let room: usize = (costs.registers / 3).saturating_sub(counters.len() - 1);
         let mut known: FxHashMap<Value, (Operand, Operand)> =
             counters.iter().map(|counter| (counter.param, (counter.start, counter.step))).collect();
-        for value in worthwhile(function, &nest, cycle, &counters).into_iter().take(room) {
+        for value in worthwhile(function, &nest, cycle, &counters, costs).into_iter().take(room) {
             let (start, step): (Operand, Operand) =
                 start_and_step(function, &mut nest, cycle, &mut known, value.into());
             if let Some(counter) = nest.add_counter(function, cycle, start, step) {
@@ -55,7 +55,13 @@ struct Linear {
 }
 
 /// The linear values for which one addition a trip is cheaper, each after its operands.
-fn worthwhile(function: &Function, nest: &Nest, cycle: Cycle, counters: &[Counter]) -> Vec<Value> {
+fn worthwhile(
+    function: &Function,
+    nest: &Nest,
+    cycle: Cycle,
+    counters: &[Counter],
+    costs: &Costs,
+) -> Vec<Value> {
     let mut linear: FxHashMap<Value, Linear> =
         counters.iter().map(|counter| (counter.param, Linear::default())).collect();
     let mut order: Vec<Value> = Vec::new();
@@ -87,7 +93,12 @@ fn worthwhile(function: &Function, nest: &Nest, cycle: Cycle, counters: &[Counte
     order.retain(|&value| {
         let Some((op, a, b)) = function.binary(value.into()) else { return false };
         let below: u32 = [a, b].iter().filter_map(|operand| work.get(&operand.as_value()?)).sum();
-        let own: u32 = below + u32::from(op != Add || b.as_int().is_none()) + u32::from(op == Mul);
+        let own: u32 = match nest.element(function, cycle, value.into()) {
+            Some(Element { index, shift: 0..=3, .. }) if costs.scales_index && linear[&value].is_address => {
+                index.as_value().and_then(|index| work.get(&index).copied()).unwrap_or(0)
+            }
+            _ => below + u32::from(op != Add || b.as_int().is_none()) + u32::from(op == Mul),
+        };
         let enough: u32 = match nest.is_on_every_trip(cycle, nest.homes[value]) {
             true if is_counted && linear[&value].is_address => 1,
             true => 2,

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use terrace_base::BinaryOp::{Add, Shl};
 
 use super::Costs;
-use super::analysis::{Cycle, Nest};
+use super::analysis::{Cycle, Element, Nest};
 use crate::Pass;
 use crate::ssa::{Block, EdgeId, Function, Operand, Substitution, Value};
 
@@ -24,13 +24,12 @@ const MAX_PARAMS: usize = 8;
 /// How many indices of one loop are looked at.
 const MAX_TRIES: usize = 12;
 
-/// The value `base + (index << shift)`.
+/// A value that addresses an element, and its index.
 #[derive(Clone, Copy)]
-struct Element {
+struct Site {
     value: Value,
-    base: Operand,
     index: Value,
-    shift: i32,
+    element: Element,
 }
 
 fn run(function: &mut Function, costs: &Costs) {
@@ -38,27 +37,26 @@ fn run(function: &mut Function, costs: &Costs) {
     let mut substitution: Substitution = Substitution::default();
     // The further out the pointer starts, the less often it is computed.
     for cycle in nest.cycles().into_iter().rev() {
-        let is_left = |element: &Element| -> bool {
-            substitution.resolve(element.value.into()) == element.value.into()
-        };
-        let mut elements: Vec<Element> = nest
+        let is_left = |site: &Site| -> bool { substitution.resolve(site.value.into()) == site.value.into() };
+        let mut sites: Vec<Site> = nest
             .insts(function, cycle)
-            .filter_map(|value| element(function, &nest, cycle, value))
+            .filter_map(|value| site(function, &nest, cycle, value))
             .filter(is_left)
             .collect();
         let mut room: usize =
             (costs.registers / 2).saturating_sub(function.blocks[cycle.header].params.len());
         for _ in 0..MAX_TRIES {
-            let Some(first) = elements.first().copied().filter(|_| room > 0) else { break };
+            let Some(first) = sites.first().copied().filter(|_| room > 0) else { break };
             let web: Vec<Value> = web(function, &nest, cycle, first.index).unwrap_or_default();
-            let belongs = |other: &mut Element| -> bool {
-                (other.base, other.shift) == (first.base, first.shift)
+            let belongs = |other: &mut Site| -> bool {
+                (other.element.base, other.element.shift) == (first.element.base, first.element.shift)
                     && (web.contains(&other.index) || other.index == first.index)
             };
-            let group: Vec<Element> = elements.extract_if(.., belongs).collect();
+            let group: Vec<Site> = sites.extract_if(.., belongs).collect();
             if !web.is_empty() && is_cheaper(function, &nest, cycle, &web, &group) {
-                let twins: FxHashMap<Value, Value> = add_twins(function, &mut nest, cycle, &web, first);
-                group.iter().for_each(|element| substitution.replace(element.value, twins[&element.index]));
+                let twins: FxHashMap<Value, Value> =
+                    add_twins(function, &mut nest, cycle, &web, first.element);
+                group.iter().for_each(|site| substitution.replace(site.value, twins[&site.index]));
                 room -= 1;
             }
         }
@@ -66,18 +64,9 @@ fn run(function: &mut Function, costs: &Costs) {
     substitution.apply(function);
 }
 
-fn element(function: &Function, nest: &Nest, cycle: Cycle, value: Value) -> Option<Element> {
-    let (Add, a, b) = function.binary(value.into())? else { return None };
-    let (base, scaled): (Operand, Operand) = if nest.is_invariant(cycle, a) { (a, b) } else { (b, a) };
-    let (Shl, Operand::Value(index), Operand::Int(shift @ 1..32)) = function.binary(scaled)? else {
-        return None;
-    };
-    (nest.is_invariant(cycle, base) && base.as_int().is_none()).then_some(Element {
-        value,
-        base,
-        index,
-        shift,
-    })
+fn site(function: &Function, nest: &Nest, cycle: Cycle, value: Value) -> Option<Site> {
+    let element: Element = nest.element(function, cycle, value.into()).filter(|element| element.shift > 0)?;
+    Some(Site { value, index: element.index.as_value()?, element })
 }
 
 /// The parameters through which the index goes round the loop, if only constants are added to it.
@@ -106,13 +95,13 @@ fn arguments(function: &Function, nest: &Nest, param: Value) -> Option<Vec<(Edge
 }
 
 /// An access saves two instructions and a step costs one, so half of the steps need an access near.
-fn is_cheaper(function: &Function, nest: &Nest, cycle: Cycle, web: &[Value], group: &[Element]) -> bool {
+fn is_cheaper(function: &Function, nest: &Nest, cycle: Cycle, web: &[Value], group: &[Site]) -> bool {
     let passed = web.iter().flat_map(|&param| arguments(function, nest, param).unwrap_or_default());
     let steps = passed
         .filter(|&(edge, _)| edge != cycle.entry)
         .filter_map(|(_, arg)| arg.as_value().filter(|arg| !web.contains(arg)));
     let is_paid = |step: Value| -> bool {
-        group.iter().any(|element| nest.dominators.dominates(nest.homes[element.value], nest.homes[step]))
+        group.iter().any(|site| nest.dominators.dominates(nest.homes[site.value], nest.homes[step]))
     };
     steps.map(|step| if is_paid(step) { 1 } else { -1 }).sum::<i32>() > 0
 }

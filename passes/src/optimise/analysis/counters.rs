@@ -29,8 +29,16 @@ pub struct ExitTest {
     pub exit: EdgeId,
 }
 
+/// The address `base + (index << shift)`.
+#[derive(Clone, Copy)]
+pub struct Element {
+    pub base: Operand,
+    pub index: Operand,
+    pub shift: i32,
+}
+
 /// A pointer that moves by no more than this leaves its object before it wraps round.
-const MAX_STRIDE: u32 = 1 << 20;
+const MAX_STRIDE: u64 = 1 << 20;
 
 impl Nest {
     pub fn counters(&self, function: &Function, cycle: Cycle) -> Vec<Counter> {
@@ -64,16 +72,30 @@ impl Nest {
             .then_some(ExitTest { op, tested, bound, counter, step, offset, back, exit })
     }
 
-    /// Whether the counter is a pointer that every trip follows. Then it cannot wrap round, and
-    /// the loop cannot be endless, because the pointer would have left its object long before.
+    /// Whether the counter is a pointer or an index that every trip follows. Then it cannot wrap
+    /// round, and the loop cannot be endless: the address would have left its object long before.
     pub fn sweeps_memory(&self, function: &Function, cycle: Cycle, counter: Counter) -> bool {
-        let follows = |value: Value| -> bool {
-            let address: Option<Operand> = function.values[value].op.address();
-            address.is_some_and(|address| function.split_offset(address).0 == counter.param.into())
-                && self.is_on_every_trip(cycle, self.homes[value])
+        let follows = |value: Value| -> Option<bool> {
+            let base: Operand = function.split_offset(function.values[value].op.address()?).0;
+            let (index, shift): (Operand, i32) = self
+                .element(function, cycle, base)
+                .map_or((base, 0), |element| (element.index, element.shift));
+            let stride: u64 = u64::from(counter.step.as_int()?.unsigned_abs()) << shift;
+            Some(index == counter.param.into() && (1..=MAX_STRIDE).contains(&stride))
         };
-        counter.step.as_int().is_some_and(|step| (1..=MAX_STRIDE).contains(&step.unsigned_abs()))
-            && self.insts(function, cycle).any(follows)
+        self.insts(function, cycle)
+            .any(|value| follows(value) == Some(true) && self.is_on_every_trip(cycle, self.homes[value]))
+    }
+
+    /// The address as an element of an array that stays the same throughout the loop.
+    pub fn element(&self, function: &Function, cycle: Cycle, address: Operand) -> Option<Element> {
+        let (BinaryOp::Add, a, b) = function.binary(address)? else { return None };
+        let (base, scaled): (Operand, Operand) = if self.is_invariant(cycle, a) { (a, b) } else { (b, a) };
+        let (index, shift): (Operand, i32) = match function.binary(scaled) {
+            Some((BinaryOp::Shl, index, Operand::Int(shift @ 0..32))) => (index, shift),
+            _ => (scaled, 0),
+        };
+        (self.is_invariant(cycle, base) && base.as_int().is_none()).then_some(Element { base, index, shift })
     }
 
     /// Adds a counter, and returns it.

@@ -16,7 +16,7 @@ pub use accesses::Accesses;
 pub use aliases::{Aliases, map_with_aliases};
 pub use calls::{CallGraph, ItemId};
 pub use conditions::{Conditions, with_conditions};
-pub use counters::{Counter, ExitTest};
+pub use counters::{Counter, Element, ExitTest};
 pub use memory::{Access, Cell, Effect, Place, Regions};
 pub use nest::{Cycle, Nest};
 pub use pointers::Object;
