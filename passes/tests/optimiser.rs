@@ -30,7 +30,7 @@ fn interpret(program: &Program, max_steps: u64) -> Outcome {
 
 fn optimise(program: &Program, list: &str, context: &Context, limit: usize) -> Result<Program, String> {
     let mut program = program.clone();
-    let passes = PassList::parse(list, &pipeline::all()).unwrap();
+    let passes = PassList::parse(list, &pipeline::all()).unwrap().only(program.language());
     passes.run_stepwise(&mut program, context, &mut { limit }, &mut |program, pass| {
         program.run(std::slice::from_ref(pass), context, None);
         program.verify(context).map_err(|error| format!("after `{}`: {}", pass.name, error.message))
@@ -61,7 +61,7 @@ fn random_order(random: &mut ChaCha8Rng) -> String {
     let names: Vec<&str> = pipeline::optimiser().iter().map(|pass| pass.name).collect();
     let mut below = |limit: usize| random.next_u32() as usize % limit;
     let changed_in_ten = [2, 10][below(2)];
-    let level = Level::O2.passes().split(',');
+    let level = Level::O2.passes().split(',').filter(|name| names.contains(name));
     let order: Vec<&str> =
         level.map(|name| if below(10) < changed_in_ten { names[below(names.len())] } else { name }).collect();
     order.join(",")
