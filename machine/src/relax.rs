@@ -6,6 +6,9 @@
 //! One sweep for each link of a chain of branches that push each other over the limit would take
 //! quadratic time. So offsets are kept current in a Fenwick tree, and a form that grows has its
 //! neighbours looked at again at once: a chain runs to its end within one sweep.
+//!
+//! Padding can swallow growth, so a chain across it does take a sweep for each link. When that goes
+//! on for long, one sweep takes all padding to be as large as it can be, which may cost a few bytes.
 
 use std::cell::LazyCell;
 
@@ -20,6 +23,8 @@ use crate::{Address, Arg, Args, Base, Bindings, Boundary, Directive, Inst, Line,
 
 /// How many forms on each side are looked at again: more than an 8-bit displacement can span.
 const NEIGHBOURS: usize = 64;
+/// How many exact sweeps come before one that assumes the worst of padding.
+const PATIENCE: usize = 32;
 
 /// Replaces every `relax` form by real instructions.
 pub fn relax(isa: &Isa, units: &mut [Unit]) -> Result<(), Vec<Diagnostic>> {
@@ -27,9 +32,14 @@ pub fn relax(isa: &Isa, units: &mut [Unit]) -> Result<(), Vec<Diagnostic>> {
     let mut chosen: Vec<Vec<(usize, &'static Alternative)>> = vec![Vec::new(); units.len()];
     for section in SectionKind::ALL {
         let mut branches: Vec<Branch> = branches(isa, units, &layout, section);
-        loop {
+        for round in 1.. {
             layout.measure().map_err(|error| vec![error])?;
-            if !sweep(isa, &mut branches, &mut layout.sections[section as usize]) {
+            let (fragments, is_exact): (&mut [Fragment], bool) =
+                (&mut layout.sections[section as usize], round % PATIENCE != 0);
+            if !is_exact {
+                widen_padding(fragments, isa.memory.unit);
+            }
+            if !sweep(isa, &mut branches, fragments, is_exact) && is_exact {
                 break;
             }
         }
@@ -129,8 +139,20 @@ fn with_case(isa: &Isa, inst: &Inst, alternative: &Alternative) -> Option<Inst> 
     Some(Inst::new(inst.form, &[&inst.args[..start - 1], &chosen, after].concat(), inst.span))
 }
 
+/// Moves each fragment to where it would be if all padding were as large as it can be.
+fn widen_padding(fragments: &mut [Fragment], unit: u32) {
+    let mut extra: u32 = 0;
+    for fragment in fragments {
+        fragment.offset = fragment.offset.wrapping_add(extra);
+        if let FragmentKind::Pad(Boundary::Multiple(bytes)) = fragment.kind {
+            // Whole units, so that no target comes to look misaligned.
+            extra = extra.wrapping_add((bytes - 1 - fragment.size) & !(unit - 1));
+        }
+    }
+}
+
 /// Looks at every branch at least once. Tells whether any grew.
-fn sweep(isa: &Isa, branches: &mut [Branch], fragments: &mut [Fragment]) -> bool {
+fn sweep(isa: &Isa, branches: &mut [Branch], fragments: &mut [Fragment], is_exact: bool) -> bool {
     let mut growth: Growth = Growth(Vec::new());
     let mut work: Vec<usize> = (0..branches.len()).rev().collect();
     let mut queued: Vec<bool> = vec![true; branches.len()];
@@ -139,12 +161,11 @@ fn sweep(isa: &Isa, branches: &mut [Branch], fragments: &mut [Fragment]) -> bool
         queued[index] = false;
         let branch: &mut Branch = &mut branches[index];
         let [present, next, ..] = branch.alternatives else { continue };
-        if std::mem::replace(&mut looked[index], true) && branch.crosses_padding {
+        let waits: bool = is_exact && branch.crosses_padding;
+        if std::mem::replace(&mut looked[index], true) && waits {
             continue;
         }
-        let offset = |at: usize| {
-            fragments[at].offset.wrapping_add(if branch.crosses_padding { 0 } else { growth.before(at) })
-        };
+        let offset = |at: usize| fragments[at].offset.wrapping_add(if waits { 0 } else { growth.before(at) });
         let distance: Option<i32> = branch.target.map(|(to, addend)| {
             (offset(to).wrapping_sub(offset(branch.fragment)) as i32).wrapping_add(addend)
         });

@@ -48,7 +48,7 @@ impl Checker<'_> {
     }
 
     fn dialect(&mut self, name: &'static str) -> Result<Dialect> {
-        let keys: &str = "name comment register numbers labels reserved commas pseudos align word directives preamble optional exact grammar names variable data origin";
+        let keys: &str = "name comment register numbers labels reserved commas pseudos align word directives preamble optional exact grammar names variable data";
         let block: Settings = self.settings("dialect", Some(name), keys)?;
         let texts = |key: &str, default: &'static [&'static str]| {
             block.or(key, default, |v| v.all(Values::text).map(leak))
@@ -274,12 +274,9 @@ fn plain(block: &Settings) -> Result<Plain> {
         let (keyword, prefix): (&'static str, &'static str) = text.split_once(' ').unwrap_or((text, ""));
         Ok(Datum { keyword, prefix, size: v.choice(&SIZES)? })
     };
-    let (text, variables_at): (u32, u32) = block.or("origin", (0, 0x10000), |v| Ok((v.int()?, v.int()?)))?;
     Ok(Plain {
         registers: leak(block.or("names", Vec::new(), |v| v.all(Values::text))?),
         variable: block.get("variable", Values::text)?,
         data: leak(block.or("data", Vec::new(), |v| v.all(datum))?),
-        text,
-        variables_at,
     })
 }

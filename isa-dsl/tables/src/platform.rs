@@ -58,9 +58,6 @@ tables! {
         /// The keyword of `KEYWORD name:size`, which sets zeroed bytes aside.
         pub variable: Option<&'static str>,
         pub data: &'static [Datum],
-        pub text: u32,
-        /// Variables start here, or at the first multiple of this that the text leaves free.
-        pub variables_at: u32,
     }
 
     /// A statement that puts one number into the text.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use terrace_base::{Diagnostic, Name, SourceFile, Sources, Span};
-use terrace_isa_tables::{Isa, Plain};
+use terrace_isa_tables::Isa;
 
 use super::cursor::{Cursor, Source};
 use super::expression::{Evaluator, Value};
@@ -66,12 +66,6 @@ impl<'a, 'r> Parser<'a, 'r> {
         read: &'a mut ReadFile<'r>,
     ) -> Self {
         let vocabulary: Vocabulary<'a> = Vocabulary::new(isa, dialect);
-        let placement: Placement = match (placement, vocabulary.dialect.plain) {
-            (Placement::At { .. }, Some(Plain { text, variables_at, .. })) => {
-                Placement::At { text, data: variables_at, page: variables_at.max(1) }
-            }
-            _ => placement,
-        };
         Parser {
             splitter: Splitter::new(vocabulary.dialect),
             program: Program::new(),
