@@ -85,7 +85,11 @@ pub fn physicals_out(function: &Function<Reg>, isa: &Isa) -> SecondaryMap<Block,
 }
 
 pub fn live_before(isa: &Isa, inst: &Inst, after: RegSet) -> RegSet {
-    let effects: Effects = inst.effects(isa);
+    across(isa, &inst.effects(isa), after)
+}
+
+/// What is live before an instruction with these effects.
+pub fn across(isa: &Isa, effects: &Effects, after: RegSet) -> RegSet {
     (after - effects.writes) | effects.reads | reserved(isa)
 }
 

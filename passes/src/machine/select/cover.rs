@@ -60,6 +60,8 @@ pub struct Coverer<'a> {
     isa: &'a Isa,
     goal: Goal,
     uses: SecondaryMap<Value, u32>,
+    /// The values that some edge passes on, and that are therefore in a register anyway.
+    passed: SecondaryMap<Value, bool>,
     facts: SecondaryMap<Value, Facts>,
     last_epochs: SecondaryMap<Block, u32>,
     wired: SmallVec<[(i32, Reg); 1]>,
@@ -76,11 +78,16 @@ impl<'a> Coverer<'a> {
         facts.resize(function.values.len());
         let wired: SmallVec<[(i32, Reg); 1]> =
             sources.iter().filter_map(|reg| Some((isa.register(reg).wired?, reg))).collect();
+        let mut passed: SecondaryMap<Value, bool> = SecondaryMap::new();
+        for edge in graph.order().iter().flat_map(|&block| function.blocks[block].exit.edges()) {
+            edge.args.iter().filter_map(|arg| arg.as_value()).for_each(|value| passed[value] = true);
+        }
         let mut coverer: Coverer<'a> = Coverer {
             function,
             isa,
             goal,
             uses: function.use_counts(),
+            passed,
             facts,
             last_epochs: SecondaryMap::new(),
             wired,
@@ -294,6 +301,10 @@ impl<'a> Coverer<'a> {
         let (op, own): (&Op, Site) = (&self.function.values[value].op, self.facts[value].site);
         if !op.is_harmless() {
             return site.exclusive && own.epoch == site.epoch;
+        }
+        // To compute a loop's next pointer again would keep the old one alive beside it.
+        if self.passed[value] {
+            return false;
         }
         // From another block, only if that keeps no more registers alive than the value itself would.
         own.block == site.block
