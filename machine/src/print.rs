@@ -3,10 +3,10 @@
 use std::fmt::Write;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use terrace_base::Name;
 use terrace_isa_tables::{
-    Dialect, Form, FormId, Isa, Kind, Number, Piece, Reg, RegisterNumbers, Style, Syntax,
+    Body, Dialect, Form, FormId, Isa, Kind, Number, Piece, Reg, RegisterNumbers, Style, Syntax, Term,
 };
 
 use crate::rewrite::{aliases, as_alias};
@@ -22,9 +22,29 @@ pub fn assembly(isa: &Isa, units: &[Unit]) -> String {
         writer.renamed =
             own.filter(|name| refused.contains(name.as_str().to_ascii_lowercase().as_str())).collect();
     }
+    writer.unsized_branches = unsized_branches(isa);
     let preamble: String = writer.dialect.preamble.iter().map(|line| format!("\t{line}\n")).collect();
     let texts: Vec<String> = units.par_iter().map(|unit| writer.unit(unit)).collect();
     preamble + &texts.join("\n")
+}
+
+/// For each alternative of a `relax` form that can be written, that form. Another assembler may lay
+/// the code out differently, or need a longer form for a global symbol, so the size is left to it.
+fn unsized_branches(isa: &Isa) -> FxHashMap<FormId, FormId> {
+    let mut branches: FxHashMap<FormId, FormId> = FxHashMap::default();
+    for id in isa.form_ids().filter(|&id| isa.form(id).syntax(0).is_some()) {
+        let Form { body: Body::Relax(alternatives), params, .. } = isa.form(id) else { continue };
+        for alternative in *alternatives {
+            let is_passed_on = |(term, param): (&Term, u8)| matches!(term, Term::Var(var) if *var == param);
+            if let [Term::Form(real), operands @ ..] = alternative.code
+                && operands.len() == params.len()
+                && operands.iter().zip(0..).all(is_passed_on)
+            {
+                branches.insert(*real, id);
+            }
+        }
+    }
+    branches
 }
 
 /// Writes instructions in one dialect.
@@ -35,6 +55,7 @@ pub struct Writer<'a> {
     aliases: Vec<Vec<FormId>>,
     /// Symbols that the dialect's assemblers would refuse. They get a suffix that no C name has.
     renamed: FxHashSet<Name>,
+    unsized_branches: FxHashMap<FormId, FormId>,
 }
 
 // Writing to a string cannot fail, so the results of `write!` are dropped.
@@ -47,6 +68,7 @@ impl<'a> Writer<'a> {
             dialect: &isa.dialects[usize::from(index)],
             aliases,
             renamed: FxHashSet::default(),
+            unsized_branches: FxHashMap::default(),
         }
     }
 
@@ -166,7 +188,8 @@ impl<'a> Writer<'a> {
         let alias: Option<Inst> =
             self.aliases[usize::from(inst.form.0)].iter().find_map(|&alias| as_alias(self.isa, alias, inst));
         let inst: &Inst = alias.as_ref().unwrap_or(inst);
-        self.form(self.isa.form(inst.form), &inst.args, 0, unit, out);
+        let form: FormId = self.unsized_branches.get(&inst.form).copied().unwrap_or(inst.form);
+        self.form(self.isa.form(form), &inst.args, 0, unit, out);
     }
 
     fn form(&self, form: &Form, args: &[Arg], choice: usize, unit: &str, out: &mut String) {

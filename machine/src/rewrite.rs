@@ -15,9 +15,12 @@ pub fn apply_rewrite<'a>(
     dead_after: impl FnOnce(usize) -> RegSet,
 ) -> Option<(usize, SmallVec<[Inst; 2]>)> {
     // Most rules fail on the forms alone.
-    let mut forms = rule.from.iter().filter_map(|term| if let Term::Form(form) = term { Some(*form) } else { None });
+    let mut forms =
+        rule.from.iter().filter_map(|term| if let Term::Form(form) = term { Some(*form) } else { None });
     let mut insts = window.clone();
-    forms.all(|form| isa.form(form).is_case || insts.next().is_some_and(|inst| inst.form == form)).then_some(())?;
+    forms
+        .all(|form| isa.form(form).is_case || insts.next().is_some_and(|inst| inst.form == form))
+        .then_some(())?;
     let mut bindings: Bindings<'_, Reg> = Bindings::new(isa);
     let mut terms: &[Term] = rule.from;
     let mut taken: SmallVec<[&Inst; 4]> = SmallVec::new();

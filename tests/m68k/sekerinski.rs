@@ -89,7 +89,7 @@ fn mistakes_are_located() {
     check_error("datab #-129", 1, "out of range");
     check_error("asrib #0,d0", 1, "out of range");
     check_error("movel #0x10,d0", 1, "not a number");
-    check_error("movel #1+1,d0", 1, "expected `,`");
+    check_error("movel #1+1,d0", 1, "does not take `#1+1`");
     check_error("RTS", 1, "unknown instruction");
     check_error("moveq #1,d0", 1, "unknown instruction");
     check_error(".text", 1, "expected an instruction");

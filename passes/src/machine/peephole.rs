@@ -49,7 +49,8 @@ fn run(function: &mut Function<Reg>, isa: &Isa, cx: &Cx<'_>) {
         let mut fuel: usize = FUEL * data.insts.len();
         let mut live: RegSet = live_out[block];
         while let Some(inst) = data.insts.pop() {
-            let improve = || with_neighbours(isa, &inst, live, &done).or_else(|| with_distant(isa, &inst, &done));
+            let improve =
+                || with_neighbours(isa, &inst, live, &done).or_else(|| with_distant(isa, &inst, &done));
             let Some((taken, code)) = (fuel > 0).then(improve).flatten() else {
                 let effects: Effects = inst.effects(isa);
                 done.push(Done { inst, effects, live_after: live });
@@ -69,7 +70,11 @@ fn run(function: &mut Function<Reg>, isa: &Isa, cx: &Cx<'_>) {
 }
 
 fn rules<'a>(isa: &'a Isa, inst: &Inst) -> impl Iterator<Item = &'a Rewrite> + use<'a> {
-    isa.form(inst.form).rewrites.iter().map(|&rule| &isa.rewrites[usize::from(rule)]).filter(|rule| !rule.shortens)
+    isa.form(inst.form)
+        .rewrites
+        .iter()
+        .map(|&rule| &isa.rewrites[usize::from(rule)])
+        .filter(|rule| !rule.shortens)
 }
 
 fn with_neighbours(isa: &Isa, inst: &Inst, live: RegSet, done: &[Done]) -> Option<Improvement> {
@@ -85,15 +90,24 @@ fn with_neighbours(isa: &Isa, inst: &Inst, live: RegSet, done: &[Done]) -> Optio
 fn with_distant(isa: &Isa, inst: &Inst, done: &[Done]) -> Option<Improvement> {
     rules(isa, inst).next()?;
     let (mut read, mut written): (RegSet, RegSet) = Default::default();
-    for (at, later) in done.iter().enumerate().rev().take(REACH + 1).take_while(|(_, later)| !later.effects.jumps) {
+    for (at, later) in
+        done.iter().enumerate().rev().take(REACH + 1).take_while(|(_, later)| !later.effects.jumps)
+    {
         let (between, own): (&[Done], &Effects) = (&done[at + 1..], &later.effects);
-        let is_held: bool = own.loads || own.stores || own.traps || own.writes.intersects(read | written) || own.reads.intersects(written);
+        let is_held: bool = own.loads
+            || own.stores
+            || own.traps
+            || own.writes.intersects(read | written)
+            || own.reads.intersects(written);
         (read, written) = (read | own.reads, written | own.writes);
         if is_held || between.is_empty() {
             continue;
         }
-        let live = || between.iter().fold(later.live_after, |live, done| liveness::across(isa, &done.effects, live));
-        let mut found = rules(isa, inst).filter_map(|rule| apply_rewrite(isa, rule, [inst, &later.inst].into_iter(), |_| RegSet(u64::MAX) - live()));
+        let live =
+            || between.iter().fold(later.live_after, |live, done| liveness::across(isa, &done.effects, live));
+        let mut found = rules(isa, inst).filter_map(|rule| {
+            apply_rewrite(isa, rule, [inst, &later.inst].into_iter(), |_| RegSet(u64::MAX) - live())
+        });
         if let Some((_, mut code)) = found.find(|(taken, _)| *taken == 2) {
             code.extend(between.iter().rev().map(|done| done.inst.clone()));
             return Some((between.len() + 1, code));

@@ -90,7 +90,12 @@ pub fn live_before(isa: &Isa, inst: &Inst, after: RegSet) -> RegSet {
 
 /// What is live before an instruction with these effects.
 pub fn across(isa: &Isa, effects: &Effects, after: RegSet) -> RegSet {
-    (after - effects.writes) | effects.reads | reserved(isa)
+    // Once it is expanded, a call is known by the return address that it leaves.
+    let calls: bool =
+        effects.leaves && isa.abi.link.map_or(effects.stores, |link| effects.writes.contains(link));
+    (after - effects.writes - if calls { isa.abi.scratch } else { RegSet::EMPTY })
+        | effects.reads
+        | reserved(isa)
 }
 
 /// What a function hands back as it found it.
