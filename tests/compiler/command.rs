@@ -1,0 +1,110 @@
+//! Flags, files and exit statuses.
+
+use crate::support::Folder;
+
+const GOOD: &str = "int main() { return 300; }\n";
+const BAD: &str = "int main() {\n\treturn x;\n}\n";
+
+#[test]
+fn without_arguments_the_example_is_compiled() {
+    let outcome = Folder::with(&[]).terrace("");
+    assert_eq!(outcome.stderr.lines().count(), 1);
+    assert!(outcome.stderr.contains("built-in example") && outcome.succeeds().contains("\nmain:\n"));
+    assert_eq!(Folder::with(&[]).terrace("run").succeeds(), "The sum is 285.\n");
+}
+
+#[test]
+fn each_file_gets_its_own_assembly() {
+    let folder = Folder::with(&[("a.c", GOOD), ("b.x.c", "int f() { return 1; }")]);
+    assert_eq!(folder.terrace("-c a.c b.x.c").succeeds(), "");
+    assert_eq!(folder.names(), ["a.c", "a.s", "b.x.c", "b.x.s"]);
+    assert_eq!(folder.read("a.s"), folder.terrace("-O a.c").succeeds());
+    assert_eq!(folder.read("a.s"), folder.feed("-c -o - -", GOOD).succeeds());
+}
+
+#[test]
+fn files_are_linked_together() {
+    let (a, b) = ("int g; int f(); int main() { g = 4; return f(); }", "int g; int f() { return g + 1; }");
+    let folder = Folder::with(&[("a.c", a), ("b.c", b)]);
+    assert_eq!(folder.terrace("run a.c b.c").status, 5);
+    folder.terrace("run a.c b.c b.c").fails(1, &["`f` is defined twice", "b.c:1:"]);
+    folder.terrace("run a.c").fails(1, &["`f` is not defined", "a.c:1:"]);
+    folder.terrace("run b.c").fails(1, &["no `main`", "b.c:1:"]);
+}
+
+#[test]
+fn a_failure_leaves_files_as_they_were() {
+    let folder = Folder::with(&[("good.c", GOOD), ("bad.c", BAD), ("bad.s", "old")]);
+    folder.terrace("-c good.c bad.c").fails(1, &["bad.c:2:9"]);
+    folder.terrace("good.c -o good.c").fails(2, &["would overwrite"]);
+    folder.terrace("good.c -o nowhere/good.s").fails(1, &["cannot write"]);
+    assert_eq!(folder.names(), ["bad.c", "bad.s", "good.c"]);
+    assert_eq!((&*folder.read("bad.s"), &*folder.read("good.c")), ("old", GOOD));
+}
+
+#[test]
+fn misspellings_get_suggestions() {
+    let folder = Folder::with(&[]);
+    folder.terrace("--dump-after=lower-prt").fails(2, &["did you mean `lower-ptr`?"]);
+    folder.terrace("--passes=gvn,lcim").fails(2, &["did you mean `licm`?"]);
+    folder.terrace("--target=mps").fails(2, &["did you mean `mips`?"]);
+    folder.terrace("--passes=peephole,gvn").fails(2, &["`gvn` takes `ssa`", "`allocated`"]);
+    folder.terrace("missing.c").fails(1, &["cannot read `missing.c`"]);
+}
+
+#[test]
+fn check_reports_the_errors_of_all_files() {
+    let folder = Folder::with(&[("good.c", GOOD), ("bad.c", BAD), ("worse.c", "void v;")]);
+    assert_eq!(folder.terrace("check good.c").succeeds(), "");
+    folder.terrace("check bad.c good.c worse.c").fails(1, &["bad.c:2:9", "worse.c:1:6"]);
+    let json: serde_json::Value = serde_json::from_str(&folder.terrace("check --message-format=json bad.c").stderr).unwrap();
+    assert_eq!((&json["file"], &json["line"], &json["column"], &json["end_column"]), (&"bad.c".into(), &2.into(), &9.into(), &10.into()));
+}
+
+#[test]
+fn run_counts_and_traces() {
+    let folder = Folder::with(&[("a.c", GOOD)]);
+    let outcome = folder.terrace("run --stats --trace a.c");
+    let (trace, stats) = outcome.stderr.trim_end().rsplit_once('\n').unwrap();
+    assert_eq!((outcome.status, stats), (300 % 256, &*format!("result=300 instructions={} code-bytes=8", trace.lines().count())));
+    assert!(trace.lines().any(|line| line.contains(" 1:  li $v0, 300") && line.ends_with("$v0=0x12c")), "{trace}");
+}
+
+#[test]
+fn a_program_reads_its_input() {
+    let echo = "int getchar(); int putchar(int c); int main() { int c; while ((c = getchar()) >= 0) putchar(c + 1); return 0; }";
+    for target in crate::support::register_targets() {
+        assert_eq!(Folder::with(&[("a.c", echo)]).feed(&format!("run --target={target} a.c"), "HAL").succeeds(), "IBM", "{target}");
+    }
+}
+
+#[test]
+fn levels_are_lists_of_passes() {
+    let folder = Folder::with(&[]);
+    for level in ["-O0", "-O1", "-O2"] {
+        let list = folder.terrace(&format!("{level} --print-passes")).succeeds();
+        assert_eq!(folder.terrace(&format!("--passes={list}")).succeeds(), folder.terrace(level).succeeds());
+    }
+    assert_eq!(folder.terrace("--pass-limit=0").succeeds(), folder.terrace("-O0").succeeds());
+    assert_eq!(folder.terrace("--passes=rotate-loops,unroll --pass-limit=1").succeeds(), folder.terrace("--passes=rotate-loops").succeeds());
+}
+
+#[test]
+fn passes_and_targets_are_listed() {
+    let folder = Folder::with(&[]);
+    let passes: Vec<serde_json::Value> = serde_json::from_str(&folder.terrace("passes --format json").succeeds()).unwrap();
+    let lower_ptr = passes.iter().find(|pass| pass["name"] == "lower-ptr").unwrap();
+    assert_eq!((&lower_ptr["output"], &lower_ptr["optional"]), (&"untyped-memory".into(), &false.into()));
+    assert_eq!(folder.terrace("passes").succeeds().lines().count(), passes.len());
+    assert_eq!(folder.terrace("isa list").succeeds().lines().count(), terrace::targets::ALL.len());
+    let times = folder.terrace("--time-passes").stderr;
+    assert!(["\nparse ", "\nlower-ptr ", "\nallocate-registers ", "\ntotal"].iter().all(|row| times.contains(row)), "{times}");
+}
+
+#[test]
+fn a_description_can_extend_a_built_in_one() {
+    let folder = Folder::with(&[("mine.isa", "isa 1 \"mine\"\nextend \"mips.isa\"\nremove mul\n"), ("bad.isa", "isa 1 \"bad\"\nisnt x")]);
+    let summary = folder.terrace("isa check mine.isa").succeeds();
+    assert!(summary.contains("mine is complete") && summary.contains("calls: mul"), "{summary}");
+    folder.terrace("isa check bad.isa").fails(1, &["bad.isa:2:1", "did you mean `inst`?"]);
+}

@@ -1,0 +1,8 @@
+//! The `terrace` command, used as people use it.
+
+mod back_end;
+mod command;
+mod dumps;
+mod faults;
+mod programs;
+mod support;
