@@ -117,6 +117,7 @@ pub fn back_end() -> Vec<Pass> {
         machine::shorten::pass(),
         machine::pad_delay_slots::pass(),
         machine::fill_delay_slots::pass(),
+        machine::name_offsets::pass(),
         machine::link_runtime::pass(),
         machine::relax_branches::pass(),
         machine::encode::pass(),

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 pub use dump::{Header, last_dump};
 pub use language::Language;
-use terrace_base::{Diagnostic, Name, SourceFile};
+use terrace_base::{Diagnostic, Name, SourceFile, Span};
 use terrace_machine::Target;
 use terrace_nanopass::Times;
 use terrace_passes::machine::link_runtime;
@@ -71,7 +71,14 @@ impl Job {
         files: &[(&SourceFile, Language)],
         watch: &mut Watch<'_>,
     ) -> Result<Program, Errors> {
-        self.finish(self.to_ssa(files, watch)?, &self.stages, watch)
+        let program: Program = self.to_ssa(files, watch)?;
+        let is_main =
+            |item: &ssa::Item| item.as_function().is_some_and(|function| function.name == Name::new("main"));
+        if self.context.runtime.is_some() && !program.items().into_iter().flatten().any(is_main) {
+            let start: Span = files.first().map_or(Span::NONE, |(file, _)| file.span(0..0));
+            return Err(vec![Diagnostic::new(start, "the program has no `main` function")]);
+        }
+        self.finish(program, &self.stages, watch)
     }
 
     pub fn to_ssa(

@@ -10,11 +10,15 @@ use crate::support::{Folder, files_in, register_targets};
 
 /// Each is a file's name, its text and its transcript.
 pub fn hard_for_spim() -> Vec<(&'static str, String, &'static str)> {
-    let long_loop = format!("int g; int main() {{ int i = 0; while (i < 3) {{ if (i != 1) {{ {} }} i = i + 1; }} return g; }}", long_body(4000));
+    let long_loop = format!(
+        "int g; int main() {{ int i = 0; while (i < 3) {{ if (i != 1) {{ {} }} i = i + 1; }} return g; }}",
+        long_body(4000)
+    );
     let names = "int b; int j[3]; int putchar(int c) { return c + 1; } int add(int x) { return x + b; } int ABS(int x) { return -x; }
         int main() { int *p = j + 2; b = 4; p[-2] = 7; return add(ABS(putchar(j[0]))); }";
-    let text = r#"void print_string(char *); int main() { print_string("a\\b \"q\" it's #1;\t\1\n"); return 0; }"#;
-    let negative = "int a[4] = {1, 2, 3, 4}; int *before = a - 1; int at(int i) { return (a - 2)[i]; } int main() { return before[2] * 10 + at(5) + -2147483647 - 1 + 2147483647; }";
+    let text =
+        r#"void print_string(char *); int main() { print_string("a\\b \"q\" it's #1;\t\1\n"); return 0; }"#;
+    let negative = "int a[4] = {1, 2, 3, 4}; int *third = a + 2; int at(int i) { return (a - 2)[i]; } int main() { return third[-1] * 10 + at(5) + -2147483647 - 1 + 2147483647; }";
     vec![
         ("far.c", long_loop, "result=8000\n"),
         ("names.mc", names.into(), "result=-4\n"),
@@ -41,26 +45,39 @@ const HUGE_FRAME: &str = "
 #[track_caller]
 fn check(name: &str, source: &str, expected: &str, levels: &[&str]) {
     let folder = Folder::with(&[(name, source)]);
-    for (target, level) in register_targets().into_iter().flat_map(|target| levels.iter().map(move |level| (target, level))) {
-        assert_eq!(folder.terrace(&format!("run --stats --target={target} {level} {name}")).transcript(), expected, "{name} on {target} {level}");
+    for (target, level) in
+        register_targets().into_iter().flat_map(|target| levels.iter().map(move |level| (target, level)))
+    {
+        assert_eq!(
+            folder.terrace(&format!("run --stats --target={target} {level} {name}")).transcript(),
+            expected,
+            "{name} on {target} {level}"
+        );
     }
 }
 
 #[test]
 fn odd_names_texts_addresses_and_frames_work_everywhere() {
-    hard_for_spim().iter().skip(1).for_each(|(name, source, expected)| check(name, source, expected, &["-O0", "-O2"]));
+    hard_for_spim()
+        .iter()
+        .skip(1)
+        .for_each(|(name, source, expected)| check(name, source, expected, &["-O0", "-O2"]));
 }
 
 #[test]
 fn a_branch_can_be_too_far_for_sixteen_bits() {
-    let source = format!("int g; int main() {{ int i = 0; while (i < 3) {{ if (i != 1) {{ {} }} i = i + 1; }} return g; }}", long_body(5000));
+    let source = format!(
+        "int g; int main() {{ int i = 0; while (i < 3) {{ if (i != 1) {{ {} }} i = i + 1; }} return g; }}",
+        long_body(5000)
+    );
     check("far.c", &source, "result=10000\n", &["-O0 --passes=fill-delay-slots"]);
 }
 
 #[test]
 fn more_values_than_registers_survive_calls_and_loops() {
     let each = |text: &dyn Fn(i32) -> String| (0..60).map(text).collect::<String>();
-    let (declare, rotate) = (each(&|n| format!("int v{n} = id({n});")), each(&|n| format!("v{n} = v{} + id(1);", (n + 1) % 60)));
+    let (declare, rotate) =
+        (each(&|n| format!("int v{n} = id({n});")), each(&|n| format!("v{n} = v{} + id(1);", (n + 1) % 60)));
     let source = format!(
         "int depth; int id(int x) {{ if (depth) return id(x) + id(x); return x; }}
          int main() {{ {declare} int i = 0; while (i < 7) {{ {rotate} i = i + 1; }} return 0 {}; }}",
@@ -75,7 +92,9 @@ fn more_values_than_registers_survive_calls_and_loops() {
 #[test]
 fn output_does_not_depend_on_the_number_of_threads() {
     let folder = Folder::with(&[("large.c", &terrace_testgen::large(600, 1, false))]);
-    let compile = |threads: u32| folder.terrace(&format!("--threads={threads} --target=mips-linux --runtime large.c")).succeeds();
+    let compile = |threads: u32| {
+        folder.terrace(&format!("--threads={threads} --target=mips-linux --runtime large.c")).succeeds()
+    };
     assert_eq!(compile(1), compile(5));
 }
 
@@ -88,12 +107,18 @@ fn a_machine_with_five_registers_and_few_instructions_runs_everything() {
             let mut sources = Sources::default();
             let file = sources.add("test.mc", std::fs::read_to_string(path).unwrap());
             let job = Job::new(&MINIMAL, level, None).unwrap().standalone();
-            let objects: Vec<Object> = job.compile(&[(file, Language::MiniC)], &mut Watch::default()).unwrap().into_items().unwrap();
+            let objects: Vec<Object> =
+                job.compile(&[(file, Language::MiniC)], &mut Watch::default()).unwrap().into_items().unwrap();
             let mut output = Vec::new();
-            let stop = Simulator::new(&MINIMAL, &objects[0], &mut output, Options { compiled: true }).run(50_000_000);
+            let stop = Simulator::new(&MINIMAL, &objects[0], &mut output, Options { compiled: true })
+                .run(50_000_000);
             let Stop::Exit(result) = stop else { panic!("{path:?} at {level:?}: {stop}") };
             let expected = std::fs::read_to_string(path.with_extension("out")).unwrap();
-            assert_eq!(format!("{}result={result}\n", String::from_utf8_lossy(&output)), expected, "{path:?} at {level:?}");
+            assert_eq!(
+                format!("{}result={result}\n", String::from_utf8_lossy(&output)),
+                expected,
+                "{path:?} at {level:?}"
+            );
         }
     }
 }

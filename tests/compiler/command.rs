@@ -57,8 +57,12 @@ fn check_reports_the_errors_of_all_files() {
     let folder = Folder::with(&[("good.c", GOOD), ("bad.c", BAD), ("worse.c", "void v;")]);
     assert_eq!(folder.terrace("check good.c").succeeds(), "");
     folder.terrace("check bad.c good.c worse.c").fails(1, &["bad.c:2:9", "worse.c:1:6"]);
-    let json: serde_json::Value = serde_json::from_str(&folder.terrace("check --message-format=json bad.c").stderr).unwrap();
-    assert_eq!((&json["file"], &json["line"], &json["column"], &json["end_column"]), (&"bad.c".into(), &2.into(), &9.into(), &10.into()));
+    let json: serde_json::Value =
+        serde_json::from_str(&folder.terrace("check --message-format=json bad.c").stderr).unwrap();
+    assert_eq!(
+        (&json["file"], &json["line"], &json["column"], &json["end_column"]),
+        (&"bad.c".into(), &2.into(), &9.into(), &10.into())
+    );
 }
 
 #[test]
@@ -66,15 +70,25 @@ fn run_counts_and_traces() {
     let folder = Folder::with(&[("a.c", GOOD)]);
     let outcome = folder.terrace("run --stats --trace a.c");
     let (trace, stats) = outcome.stderr.trim_end().rsplit_once('\n').unwrap();
-    assert_eq!((outcome.status, stats), (300 % 256, &*format!("result=300 instructions={} code-bytes=8", trace.lines().count())));
-    assert!(trace.lines().any(|line| line.contains(" 1:  li $v0, 300") && line.ends_with("$v0=0x12c")), "{trace}");
+    assert_eq!(
+        (outcome.status, stats),
+        (300 % 256, &*format!("result=300 instructions={} code-bytes=8", trace.lines().count()))
+    );
+    assert!(
+        trace.lines().any(|line| line.contains(" 1:  li $v0, 300") && line.ends_with("$v0=0x12c")),
+        "{trace}"
+    );
 }
 
 #[test]
 fn a_program_reads_its_input() {
     let echo = "int getchar(); int putchar(int c); int main() { int c; while ((c = getchar()) >= 0) putchar(c + 1); return 0; }";
     for target in crate::support::register_targets() {
-        assert_eq!(Folder::with(&[("a.c", echo)]).feed(&format!("run --target={target} a.c"), "HAL").succeeds(), "IBM", "{target}");
+        assert_eq!(
+            Folder::with(&[("a.c", echo)]).feed(&format!("run --target={target} a.c"), "HAL").succeeds(),
+            "IBM",
+            "{target}"
+        );
     }
 }
 
@@ -86,24 +100,36 @@ fn levels_are_lists_of_passes() {
         assert_eq!(folder.terrace(&format!("--passes={list}")).succeeds(), folder.terrace(level).succeeds());
     }
     assert_eq!(folder.terrace("--pass-limit=0").succeeds(), folder.terrace("-O0").succeeds());
-    assert_eq!(folder.terrace("--passes=rotate-loops,unroll --pass-limit=1").succeeds(), folder.terrace("--passes=rotate-loops").succeeds());
+    assert_eq!(
+        folder.terrace("--passes=rotate-loops,unroll --pass-limit=1").succeeds(),
+        folder.terrace("--passes=rotate-loops").succeeds()
+    );
 }
 
 #[test]
 fn passes_and_targets_are_listed() {
     let folder = Folder::with(&[]);
-    let passes: Vec<serde_json::Value> = serde_json::from_str(&folder.terrace("passes --format json").succeeds()).unwrap();
+    let passes: Vec<serde_json::Value> =
+        serde_json::from_str(&folder.terrace("passes --format json").succeeds()).unwrap();
     let lower_ptr = passes.iter().find(|pass| pass["name"] == "lower-ptr").unwrap();
     assert_eq!((&lower_ptr["output"], &lower_ptr["optional"]), (&"untyped-memory".into(), &false.into()));
     assert_eq!(folder.terrace("passes").succeeds().lines().count(), passes.len());
     assert_eq!(folder.terrace("isa list").succeeds().lines().count(), terrace::targets::ALL.len());
     let times = folder.terrace("--time-passes").stderr;
-    assert!(["\nparse ", "\nlower-ptr ", "\nallocate-registers ", "\ntotal"].iter().all(|row| times.contains(row)), "{times}");
+    assert!(
+        ["\nparse ", "\nlower-ptr ", "\nallocate-registers ", "\ntotal"]
+            .iter()
+            .all(|row| times.contains(row)),
+        "{times}"
+    );
 }
 
 #[test]
 fn a_description_can_extend_a_built_in_one() {
-    let folder = Folder::with(&[("mine.isa", "isa 1 \"mine\"\nextend \"mips.isa\"\nremove mul\n"), ("bad.isa", "isa 1 \"bad\"\nisnt x")]);
+    let folder = Folder::with(&[
+        ("mine.isa", "isa 1 \"mine\"\nextend \"mips.isa\"\nremove mul\n"),
+        ("bad.isa", "isa 1 \"bad\"\nisnt x"),
+    ]);
     let summary = folder.terrace("isa check mine.isa").succeeds();
     assert!(summary.contains("mine is complete") && summary.contains("calls: mul"), "{summary}");
     folder.terrace("isa check bad.isa").fails(1, &["bad.isa:2:1", "did you mean `inst`?"]);

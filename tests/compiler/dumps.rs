@@ -25,15 +25,21 @@ const TRANSCRIPT: &str = "done\nresult=124559\n";
 fn compiling_goes_on_from_every_dump() {
     let folder = Folder::with(&[("p.mc", PROGRAM)]);
     for (index, target) in register_targets().into_iter().enumerate() {
-        let all = folder.terrace(&format!("-O1 --target={target} --runtime --dump-after=all p.mc")).succeeds();
+        let all =
+            folder.terrace(&format!("-O1 --target={target} --runtime --dump-after=all p.mc")).succeeds();
         let dumps: Vec<_> = all.split("// terrace-ir ").skip(1).collect();
         // The front end is the same for all targets.
-        let first = if index == 0 { 0 } else { dumps.iter().position(|dump| dump.contains("after legalize")).unwrap() };
+        let first = if index == 0 {
+            0
+        } else {
+            dumps.iter().position(|dump| dump.contains("after legalize")).unwrap()
+        };
         assert!(dumps.len() > 50);
         dumps.par_iter().enumerate().skip(first).for_each(|(number, dump)| {
             let pass = dump.split(' ').nth(3).unwrap();
             folder.write(&format!("{number}.ir"), format!("// terrace-ir {dump}"));
-            let outcome = folder.terrace(&format!("run --stats -O1 --lang=minic --start-after={pass} {number}.ir"));
+            let outcome =
+                folder.terrace(&format!("run --stats -O1 --lang=minic --start-after={pass} {number}.ir"));
             assert_eq!(outcome.transcript(), TRANSCRIPT, "after {pass} on {target}");
         });
     }
@@ -44,7 +50,11 @@ fn a_dump_made_without_the_runtime_runs_too() {
     let folder = Folder::with(&[("p.mc", PROGRAM)]);
     for pass in ["lower-ptr", "gvn", "fold", "lower-calls", "relax-branches", "encode"] {
         folder.write("p.ir", folder.terrace(&format!("--target=m68k --dump-after={pass} p.mc")).succeeds());
-        assert_eq!(folder.terrace(&format!("run --stats --start-after={pass} p.ir")).transcript(), TRANSCRIPT, "{pass}");
+        assert_eq!(
+            folder.terrace(&format!("run --stats --start-after={pass} p.ir")).transcript(),
+            TRANSCRIPT,
+            "{pass}"
+        );
     }
 }
 

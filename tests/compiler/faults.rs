@@ -21,7 +21,12 @@ fn null_pointer() {
 
 #[test]
 fn null_pointer_in_the_runtime_names_the_call() {
-    check("void print_string(char *);\nint main() {\n  print_string(0);\n  return 0;\n}", "", "null pointer", 3);
+    check(
+        "void print_string(char *);\nint main() {\n  print_string(0);\n  return 0;\n}",
+        "",
+        "null pointer",
+        3,
+    );
 }
 
 #[test]
@@ -31,7 +36,12 @@ fn division_by_zero() {
 
 #[test]
 fn stack_overflow() {
-    check("int f(int *p) { int a[9000]; a[*p] = 0; return f(a) + a[*p]; }\nint z; int main() { return f(&z); }", "", "stack overflow", 1);
+    check(
+        "int f(int *p) { int a[9000]; a[*p] = 0; return f(a) + a[*p]; }\nint z; int main() { return f(&z); }",
+        "",
+        "stack overflow",
+        1,
+    );
 }
 
 #[test]
@@ -46,6 +56,7 @@ fn step_limit() {
 
 #[test]
 fn output_before_the_fault_is_kept() {
-    let folder = Folder::with(&[("bad.c", "int putchar(int c); int* p; int main() { putchar('x'); return *p; }")]);
+    let folder =
+        Folder::with(&[("bad.c", "int putchar(int c); int* p; int main() { putchar('x'); return *p; }")]);
     assert_eq!(folder.terrace("run bad.c").stdout, "x");
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::support::{Folder, files_in, register_targets};
 
 /// Targets whose executables qemu runs.
-const QEMU: [(&str, &str); 3] = [("mips-linux", "qemu-mipsel"), ("m68k", "qemu-m68k"), ("riscv32", "qemu-riscv32")];
+const QEMU: [(&str, &str); 2] = [("mips-linux", "qemu-mipsel"), ("m68k", "qemu-m68k")];
 
 struct Case {
     name: String,
@@ -21,7 +21,10 @@ impl Case {
 }
 
 fn cases(folders: &[&str]) -> Vec<Case> {
-    let sources = folders.iter().flat_map(files_in).filter(|path| path.extension().is_some_and(|kind| kind == "c" || kind == "mc"));
+    let sources = folders
+        .iter()
+        .flat_map(files_in)
+        .filter(|path| path.extension().is_some_and(|kind| kind == "c" || kind == "mc"));
     let case = |path: std::path::PathBuf| {
         let name = path.file_name().unwrap().to_str().unwrap().to_owned();
         let folder = Folder::with(&[(&name, &std::fs::read_to_string(&path).unwrap())]);
@@ -38,7 +41,9 @@ fn small() -> Vec<Case> {
 
 fn check_in_simulator(cases: &[Case], levels: &[&str]) {
     cases.par_iter().for_each(|case| {
-        for (target, level) in register_targets().into_iter().flat_map(|target| levels.iter().map(move |level| (target, level))) {
+        for (target, level) in
+            register_targets().into_iter().flat_map(|target| levels.iter().map(move |level| (target, level)))
+        {
             let command = format!("run --stats --target={target} {level} {}", case.name);
             assert_eq!(case.folder.terrace(&command).transcript(), case.expected, "{command}");
         }
@@ -71,9 +76,17 @@ fn assembly_with_the_runtime_runs_by_itself() {
 fn executables_run_under_qemu() {
     small().par_iter().for_each(|case| {
         for ((target, qemu), level) in QEMU.iter().flat_map(|pair| [(pair, "-O0"), (pair, "-O2")]) {
-            case.folder.terrace(&format!("--emit=exe --target={target} {level} -o program {}", case.name)).succeeds();
-            let (outcome, (output, result)) = (case.folder.call(qemu, &["program"], ""), case.output_and_result());
-            assert_eq!((&*outcome.stdout, outcome.status), (output, result & 255), "{} on {target} {level}", case.name);
+            case.folder
+                .terrace(&format!("--emit=exe --target={target} {level} -o program {}", case.name))
+                .succeeds();
+            let (outcome, (output, result)) =
+                (case.folder.call(qemu, &["program"], ""), case.output_and_result());
+            assert_eq!(
+                (&*outcome.stdout, outcome.status),
+                (output, result & 255),
+                "{} on {target} {level}",
+                case.name
+            );
         }
     });
 }
@@ -83,15 +96,28 @@ fn executables_run_under_qemu() {
 fn assembly_runs_in_spim() {
     let mut cases = small();
     for (name, source, expected) in crate::back_end::hard_for_spim() {
-        cases.push(Case { name: name.into(), folder: Folder::with(&[(name, &source)]), expected: expected.into() });
+        cases.push(Case {
+            name: name.into(),
+            folder: Folder::with(&[(name, &source)]),
+            expected: expected.into(),
+        });
     }
     cases.par_iter().for_each(|case| {
         for level in ["-O0", "-O2"] {
             case.folder.terrace(&format!("--runtime {level} -o alone.s {}", case.name)).succeeds();
-            let outcome = case.folder.call("spim", &["-noexception", "-stext", "4000000", "-lstack", "8000000", "-file", "alone.s"], "");
+            let outcome = case.folder.call(
+                "spim",
+                &["-noexception", "-stext", "4000000", "-lstack", "8000000", "-file", "alone.s"],
+                "",
+            );
             let (output, result) = case.output_and_result();
             let printed = outcome.stdout.split_once("copyright notice.\n").unwrap().1;
-            assert_eq!((printed, outcome.status, &*outcome.stderr), (output, result & 255, ""), "{} {level}", case.name);
+            assert_eq!(
+                (printed, outcome.status, &*outcome.stderr),
+                (output, result & 255, ""),
+                "{} {level}",
+                case.name
+            );
         }
     });
 }

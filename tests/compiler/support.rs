@@ -33,7 +33,10 @@ impl Folder {
     }
 
     pub fn names(&self) -> Vec<String> {
-        files_in(self.0.path()).iter().map(|path| path.file_name().unwrap().to_str().unwrap().to_owned()).collect()
+        files_in(self.0.path())
+            .iter()
+            .map(|path| path.file_name().unwrap().to_str().unwrap().to_owned())
+            .collect()
     }
 
     /// The arguments are separated by spaces.
@@ -47,12 +50,18 @@ impl Folder {
 
     pub fn call(&self, program: &str, arguments: &[&str], input: &str) -> Outcome {
         let mut command = Command::new(program);
-        command.args(arguments).current_dir(self.0.path()).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .args(arguments)
+            .current_dir(self.0.path())
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         let mut child = command.spawn().unwrap_or_else(|error| panic!("cannot start {program}: {error}"));
         child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
         let output = child.wait_with_output().unwrap();
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-        let status = output.status.code().unwrap_or_else(|| panic!("{program} was killed: {}", text(&output.stderr)));
+        let status =
+            output.status.code().unwrap_or_else(|| panic!("{program} was killed: {}", text(&output.stderr)));
         Outcome { status, stdout: text(&output.stdout), stderr: text(&output.stderr) }
     }
 }

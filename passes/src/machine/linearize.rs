@@ -52,7 +52,6 @@ fn code(mut function: Function<Reg>, isa: &Isa, cx: &Cx<'_>) -> Unit {
         (heading(function.name, function.exported, function.span), Vec::new());
     lines.reserve(function.blocks.values().map(|data| data.insts.len() + 2).sum());
     for (block, data) in function.blocks {
-        let span: Span = data.insts.last().map_or(function.span, |last| last.span);
         lines.extend(
             is_named[block]
                 .then(|| Line::Directive(Directive::Label(Base::Label(block.as_u32())), Span::NONE)),
@@ -60,7 +59,7 @@ fn code(mut function: Function<Reg>, isa: &Isa, cx: &Cx<'_>) -> Unit {
         lines.extend(data.insts.into_iter().map(Line::Inst));
         match data.exit {
             Exit::Next(next) if next.index() != block.index() + 1 => {
-                let jump: Inst = Inst::new(isa.abi.hooks.jump, &[Arg::label(next.as_u32())], span);
+                let jump: Inst = Inst::new(isa.abi.hooks.jump, &[Arg::label(next.as_u32())], data.exit_span);
                 expand_one(isa, jump, &mut |inst| lines.push(Line::Inst(inst)))
                     .unwrap_or_else(|error| cx.error(error));
             }

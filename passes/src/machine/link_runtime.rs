@@ -66,10 +66,6 @@ pub fn link(units: Vec<Unit>, needs_main: bool, cx: &Cx<'_>) -> Vec<Unit> {
 
 fn undefined(name: Name, span: Span, units: &[Unit], isa: &Isa) -> Diagnostic {
     match name.as_str() {
-        "main" if span.is_none() => Diagnostic::new(
-            units.first().and_then(|unit| unit.lines.first()).map_or(span, Line::span),
-            "the program has no `main`",
-        ),
         "__exit" | "__read" | "__write" | "__brk" => {
             Diagnostic::new(span, format!("this needs a `routine {name}`, which `{}` lacks", isa.name))
         }

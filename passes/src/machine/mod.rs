@@ -22,6 +22,7 @@ pub mod linearize;
 pub mod link_runtime;
 pub mod lower_calls;
 pub mod lower_choose;
+pub mod name_offsets;
 pub mod order_blocks;
 pub mod pad_delay_slots;
 pub mod peephole;

@@ -114,6 +114,7 @@ fn rewrite(function: Function<AnyReg>, assignment: &Assignment, isa: &Isa) -> Fu
     let block = |data: BlockData<AnyReg>| BlockData {
         insts: data.insts.into_iter().map(inst).filter(does_something).collect(),
         exit: data.exit,
+        exit_span: data.exit_span,
         depth: data.depth,
     };
     let Function { name, span, exported, returns_address, slots, outgoing, blocks, .. } = function;

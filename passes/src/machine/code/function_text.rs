@@ -154,8 +154,12 @@ fn parse<R: Register>(input: &mut Reader<'_>, isa: &Isa) -> Option<Function<R>> 
     let mut blocks: PrimaryMap<Block, BlockData<R>> = PrimaryMap::new();
     while blocks.is_empty() || !input.eat("}") {
         input.word("the next block", |word| (word == blocks.next_key().to_string()).then_some(()))?;
-        let mut data: BlockData<R> =
-            BlockData { insts: Vec::new(), exit: Exit::Leave, depth: optional(input, "depth")?.unwrap_or(0) };
+        let mut data: BlockData<R> = BlockData {
+            insts: Vec::new(),
+            exit: Exit::Leave,
+            exit_span: input.here(),
+            depth: optional(input, "depth")?.unwrap_or(0),
+        };
         input.expect("{")?;
         while data.exit == Exit::Leave && !input.rest().starts_with('}') {
             if input.eat("-> nowhere") {

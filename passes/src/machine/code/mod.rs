@@ -51,6 +51,7 @@ pub struct BlockData<R> {
     /// Only the last may name a label.
     pub insts: Vec<Inst<R>>,
     pub exit: Exit,
+    pub exit_span: Span,
     /// How many loops it is in.
     pub depth: u32,
 }

@@ -63,7 +63,7 @@ fn run(mut function: ssa::Function, cx: &Cx<'_>) -> code::Function<AnyReg> {
         failure: None,
     };
     let empty: code::BlockData<AnyReg> =
-        code::BlockData { insts: Vec::new(), exit: code::Exit::Unreachable, depth: 0 };
+        code::BlockData { insts: Vec::new(), exit: code::Exit::Unreachable, exit_span: Span::NONE, depth: 0 };
     let mut blocks: PrimaryMap<Block, code::BlockData<AnyReg>> =
         function.blocks.keys().map(|_| empty.clone()).collect();
     for &block in graph.order().iter().rev() {
@@ -143,7 +143,12 @@ impl Emitter<'_> {
                 }
             }
         });
-        code::BlockData { insts: self.code.drain(..).rev().collect(), exit, depth: 0 }
+        code::BlockData {
+            insts: self.code.drain(..).rev().collect(),
+            exit,
+            exit_span: data.exit_span.or(self.function.span),
+            depth: 0,
+        }
     }
 
     fn step<T>(&mut self, span: Span, emit: impl FnOnce(&mut Self) -> T) -> T {
