@@ -335,8 +335,9 @@ impl Program<'_> {
         let Some(target) = target else { return Ok(Resolved::Value(modified(offset))) };
         let is_distance: bool = matches!(number.style, Style::FromPc(_) | Style::FromField(_));
         let is_near: bool = is_distance && target == RelocationTarget::Section(section);
-        let kind: Option<u32> =
-            address.modifier.map_or(number.relocation, |modifier| self.isa.modifier(modifier).relocation);
+        let kind: Option<u32> = address
+            .modifier
+            .map_or(number.relocation, |modifier| self.isa.modifier(modifier).relocation_in(number));
         let addend: i32 =
             offset.wrapping_add_unsigned(if is_distance { site.patch.wrapping_sub(site.anchor) } else { 0 });
         if let (Some(kind), false) = (kind, is_near) {

@@ -1,7 +1,7 @@
 //! Registers, classes, numbers and modifiers.
 
 use terrace_isa_tables::{
-    Class, Kind, MAX_REGISTERS, Modifier, Number, Operator, Reg, RegSet, Register, Style,
+    Class, Kind, MAX_REGISTERS, Modifier, Number, Operator, Reg, RegSet, Register, SpecialRelocation, Style,
 };
 
 use super::formula::{Scope, VarKind};
@@ -47,24 +47,8 @@ impl Checker<'_> {
                     register.aliases = leak(register.aliases.iter().copied().chain([name.text]));
                 }
                 Item::Number(number) => self.number(number)?,
-                Item::Modifier { name, param, result, value, relocation } => {
-                    let Kind::Number(result) = self.kinds.find(*result, "kind of number")? else {
-                        return fail(result.span, "a modifier gives a number");
-                    };
-                    let mut scope: Scope = Scope::default();
-                    scope.add(*param, VarKind::Number(Number::WORD))?;
-                    let relocation: Option<u32> = relocation
-                        .as_ref()
-                        .map(|number| self.constant(number))
-                        .transpose()?
-                        .map(|n| n as u32);
-                    next_index::<_, u8>(&self.modifiers, name.span, "modifiers")?;
-                    self.modifiers.push(Modifier {
-                        name: name.text,
-                        formula: self.formula(value, &scope)?,
-                        result,
-                        relocation,
-                    });
+                Item::Modifier { name, param, result, value, relocations } => {
+                    self.modifier(*name, *param, *result, value, relocations)?
                 }
                 _ => {}
             }
@@ -78,6 +62,46 @@ impl Checker<'_> {
             Kind::Register(class) => Ok(class),
             _ => fail(name.span, format!("`{}` is not a register class", name.text)),
         }
+    }
+
+    fn number_named(&self, name: Token) -> Result<u8> {
+        match self.kinds.find(name, "kind of number")? {
+            Kind::Number(number) => Ok(number),
+            _ => fail(name.span, format!("`{}` is not a kind of number", name.text)),
+        }
+    }
+
+    fn modifier(
+        &mut self,
+        name: Token,
+        param: Token,
+        result: Token,
+        value: &Expr,
+        relocations: &[(Expr, Option<Token>)],
+    ) -> Result<()> {
+        let mut scope: Scope = Scope::default();
+        scope.add(param, VarKind::Number(Number::WORD))?;
+        let (mut relocation, mut special): (Option<u32>, Vec<SpecialRelocation>) = (None, Vec::new());
+        for (number, kind) in relocations {
+            let own: u32 = self.constant(number)? as u32;
+            match kind {
+                Some(kind) => special.push(
+                    self.number_named(*kind)
+                        .map(|_| SpecialRelocation { number: kind.text, relocation: own })?,
+                ),
+                None => relocation = Some(own),
+            }
+        }
+        next_index::<_, u8>(&self.modifiers, name.span, "modifiers")?;
+        let (formula, result) = (self.formula(value, &scope)?, self.number_named(result)?);
+        self.modifiers.push(Modifier {
+            name: name.text,
+            formula,
+            result,
+            relocation,
+            special: leak(special),
+        });
+        Ok(())
     }
 
     fn register_file(&mut self, name: Token, bits: &Expr, members: &[Token]) -> Result<()> {

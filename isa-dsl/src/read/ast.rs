@@ -40,7 +40,8 @@ pub enum Item {
         param: Token,
         result: Token,
         value: Expr,
-        relocation: Option<Expr>,
+        /// Each may be for one kind of number only.
+        relocations: Vec<(Expr, Option<Token>)>,
     },
     Function(Function),
     Mode {

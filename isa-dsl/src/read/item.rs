@@ -42,7 +42,7 @@ impl Cursor<'_> {
                 param: self.name_then(")")?,
                 result: self.after(":", Cursor::word)?,
                 value: self.after("=", Cursor::expr)?,
-                relocation: self.eat_inline("reloc").then(|| self.atom()).transpose()?,
+                relocations: self.relocations()?,
             },
             "fn" | "const" => Item::Function(self.function(keyword.is("fn"))?),
             "mode" => self.mode()?,
@@ -114,6 +114,15 @@ impl Cursor<'_> {
             options.push((option, if option.is("nonzero") { None } else { Some(self.expr()?) }));
         }
         Ok(Number { name, values, options })
+    }
+
+    /// relocations = ("reloc" atom ("within" KIND)?)*
+    fn relocations(&mut self) -> Result<Vec<(Expr, Option<Token>)>> {
+        let mut all: Vec<(Expr, Option<Token>)> = Vec::new();
+        while self.eat_inline("reloc") {
+            all.push((self.atom()?, self.eat_inline("within").then(|| self.word()).transpose()?));
+        }
+        Ok(all)
     }
 
     /// function = NAME "(" NAME,* ")" (block | "=" expr);  const = NAME "=" expr

@@ -61,6 +61,13 @@ tables! {
         /// The kind of number that it gives.
         pub result: u8,
         pub relocation: Option<u32>,
+        /// For kinds of number whose bits lie elsewhere in an instruction.
+        pub special: &'static [SpecialRelocation],
+    }
+
+    pub struct SpecialRelocation {
+        pub number: &'static str,
+        pub relocation: u32,
     }
 
     /// An operand with several cases, each with its own syntax, bits and meaning.
@@ -125,6 +132,17 @@ impl Number {
         }
         let step: String = if self.step > 1 { format!(" in steps of {}", self.step) } else { String::new() };
         format!("{} to {}{step}{}", self.min, self.max, if self.nonzero { ", but not 0" } else { "" })
+    }
+}
+
+impl Modifier {
+    /// Its relocation in an operand of this kind.
+    pub fn relocation_in(&self, number: &Number) -> Option<u32> {
+        self.special
+            .iter()
+            .find(|special| special.number == number.name)
+            .map(|special| special.relocation)
+            .or(self.relocation)
     }
 }
 
