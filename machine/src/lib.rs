@@ -37,9 +37,19 @@ pub use terrace_isa_tables as tables;
 
 /// A machine, as `isa!` generates it.
 pub struct Target {
+    #[doc(hidden)]
     pub isa: &'static tables::Isa,
     /// For each form, the compiled `does` clause.
+    #[doc(hidden)]
     pub execute: &'static [sim::Execute],
     /// The name and contents of its `.isa` file, then of those that it builds on.
+    #[doc(hidden)]
     pub files: &'static [(&'static str, &'static [u8])],
+}
+
+impl Target {
+    /// The stem of its file's name.
+    pub fn name(&self) -> &'static str {
+        self.isa.name
+    }
 }

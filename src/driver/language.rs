@@ -8,6 +8,7 @@ use terrace_passes::{Pass, Program, pipeline};
 
 use super::Errors;
 
+/// A source language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 #[value(rename_all = "lower")]
 #[non_exhaustive]
@@ -16,6 +17,7 @@ pub enum Language {
     MiniC,
 }
 
+#[doc(hidden)]
 impl Language {
     /// What a file's name suggests.
     pub fn of_path(path: &Path) -> Language {

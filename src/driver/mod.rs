@@ -1,11 +1,14 @@
 //! Takes files through the pipeline. Internal: the command and the library interface are built on it.
 
+mod added;
 mod dump;
 mod language;
 mod watch;
 
 use std::sync::Arc;
 
+pub use added::Added;
+use added::with_added;
 pub use dump::{Header, last_dump};
 pub use language::Language;
 use terrace_base::{Diagnostic, Name, SourceFile, Span};
@@ -34,15 +37,34 @@ pub struct Job {
     pub context: Context,
     /// From `ssa` on: the optimiser and the back end.
     pub stages: Vec<Stage>,
+    added: Vec<Added>,
 }
 
 impl Job {
     /// `optional` replaces the level's own list.
     pub fn new(target: &'static Target, level: Level, optional: Option<&str>) -> Result<Job, Diagnostic> {
-        let optional: PassList = PassList::parse(optional.unwrap_or(level.passes()), &pipeline::all())?;
-        let stages: Vec<Stage> =
-            pipeline::schedule(&[pipeline::optimiser(), pipeline::back_end()].concat(), &optional);
-        Ok(Job { target, context: Context { goal: level.goal(), ..Context::for_target(target.isa) }, stages })
+        Job::extended(target, level, optional, &[])
+    }
+
+    pub fn extended(
+        target: &'static Target,
+        level: Level,
+        optional: Option<&str>,
+        added: &[Added],
+    ) -> Result<Job, Diagnostic> {
+        let all: Vec<Pass> = with_added(pipeline::all(), added);
+        added::check(&all, added)?;
+        let optional: PassList = PassList::parse(optional.unwrap_or(level.passes()), &all)?;
+        let stages: Vec<Stage> = pipeline::schedule(
+            &with_added([pipeline::optimiser(), pipeline::back_end()].concat(), added),
+            &optional,
+        );
+        Ok(Job {
+            target,
+            context: Context { goal: level.goal(), ..Context::for_target(target.isa) },
+            stages,
+            added: added.to_vec(),
+        })
     }
 
     /// Links the runtime, so that the program runs by itself.
@@ -89,7 +111,7 @@ impl Job {
         let mut programs: Vec<Program> = Vec::new();
         for &(file, language) in files {
             let parsed: Program = watch.time("parse", || language.parse(file));
-            programs.push(self.finish(parsed, &fixed(language.to_ssa()), watch)?);
+            programs.push(self.finish(parsed, &fixed(with_added(language.to_ssa(), &self.added)), watch)?);
         }
         if programs.len() == 1 { Ok(programs.remove(0)) } else { join(programs) }
     }

@@ -5,7 +5,8 @@ use rayon::prelude::*;
 use crate::support::{Folder, files_in, register_targets};
 
 /// Targets whose executables qemu runs.
-const QEMU: [(&str, &str); 2] = [("mips-linux", "qemu-mipsel"), ("m68k", "qemu-m68k")];
+const QEMU: [(&str, &str); 3] =
+    [("mips-linux", "qemu-mipsel"), ("m68k", "qemu-m68k"), ("riscv32", "qemu-riscv32")];
 
 struct Case {
     name: String,

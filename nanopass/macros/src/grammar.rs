@@ -10,6 +10,7 @@ pub struct Grammar {
     pub framework: TokenStream,
     pub name: Ident,
     pub parent: Option<syn::Path>,
+    pub returns: bool,
     /// The first is the root: a program is a list of those.
     pub nonterminals: Vec<Nonterminal>,
     parent_nonterminals: Vec<Ident>,
@@ -37,9 +38,15 @@ pub enum Origin {
 
 impl Grammar {
     pub fn new(input: Input) -> syn::Result<Grammar> {
-        let Input { framework, inherited, name, parent, rules } = input;
-        let mut grammar: Grammar =
-            Grammar { framework, name, parent, nonterminals: Vec::new(), parent_nonterminals: Vec::new() };
+        let Input { framework, inherited, name, parent, returns, rules } = input;
+        let mut grammar: Grammar = Grammar {
+            framework,
+            name,
+            parent,
+            returns,
+            nonterminals: Vec::new(),
+            parent_nonterminals: Vec::new(),
+        };
         for rule in inherited.unwrap_or_default() {
             grammar.apply(rule)?;
         }

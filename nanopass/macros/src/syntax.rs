@@ -5,13 +5,15 @@ use quote::{ToTokens, quote};
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Ident, LitStr, Token};
 
-/// `[framework] { inherited rules }? NAME (extends PATH)? ; rule*`
+/// `[framework] { inherited rules }? NAME (extends PATH (and back)?)? ; rule*`
 pub struct Input {
     /// The path of the `terrace_nanopass` crate as the caller sees it.
     pub framework: TokenStream,
     pub inherited: Option<Vec<Rule>>,
     pub name: Ident,
     pub parent: Option<syn::Path>,
+    /// Whether passes also go from here to the parent.
+    pub returns: bool,
     pub rules: Vec<Rule>,
 }
 
@@ -92,8 +94,15 @@ impl Parse for Input {
             input.parse::<Ident>()?;
             parent = Some(input.parse()?);
         }
+        let returns: bool = parent.is_some() && !input.peek(Token![;]);
+        for wanted in ["and", "back"].into_iter().filter(|_| returns) {
+            if input.fork().parse::<Ident>().map_or(true, |word| word != wanted) {
+                return Err(input.error("expected `;` or `and back;` after the parent"));
+            }
+            input.parse::<Ident>()?;
+        }
         input.parse::<Token![;]>()?;
-        Ok(Input { framework, inherited, name, parent, rules: rules(input)? })
+        Ok(Input { framework, inherited, name, parent, returns, rules: rules(input)? })
     }
 }
 

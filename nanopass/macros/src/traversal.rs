@@ -1,4 +1,4 @@
-//! Generates the traits that passes implement: `Translate`, `Visit` and `Rewrite`.
+//! Generates the traits that passes implement: `Translate`, `TranslateBack`, `Visit` and `Rewrite`.
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -6,17 +6,29 @@ use syn::Ident;
 
 use crate::grammar::{Grammar, Nonterminal, Origin, bindings, function_name, snake};
 use crate::syntax::{Field, Form, Repeat};
-use crate::types::alias;
+use crate::types::{alias, element_type};
 
 pub fn generate(grammar: &Grammar) -> TokenStream {
     let translate: Option<TokenStream> = grammar.parent.as_ref().map(|parent| {
-        let inherited = grammar.nonterminals.iter().filter(|nonterminal| nonterminal.origin != Origin::New);
-        let methods = inherited.map(|nonterminal| translate(grammar, parent, nonterminal));
+        let methods = |back: bool| -> TokenStream {
+            let inherited =
+                grammar.nonterminals.iter().filter(|nonterminal| nonterminal.origin != Origin::New);
+            inherited.map(|nonterminal| translate(grammar, parent, nonterminal, back)).collect()
+        };
+        let (forward, back): (TokenStream, Option<TokenStream>) =
+            (methods(false), grammar.returns.then(|| methods(true)));
+        let back = back.iter();
         quote! {
             /// A pass from the parent language. Every removed form is a required method; every
             /// other form is rebuilt from its translated fields unless its method is overridden.
             #[allow(dead_code, unused_variables, clippy::too_many_arguments)]
-            pub trait Translate { #(#methods)* }
+            pub trait Translate { #forward }
+
+            #(
+                /// A pass to the parent language. Every added form is a required method.
+                #[allow(dead_code, unused_variables, clippy::too_many_arguments)]
+                pub trait TranslateBack { #back }
+            )*
         }
     });
     let (visit, rewrite) = (walker(grammar, &quote!(&)), walker(grammar, &quote!(&mut)));
@@ -33,45 +45,48 @@ pub fn generate(grammar: &Grammar) -> TokenStream {
     }
 }
 
-fn translate(grammar: &Grammar, parent: &syn::Path, nonterminal: &Nonterminal) -> TokenStream {
+fn translate(grammar: &Grammar, parent: &syn::Path, nonterminal: &Nonterminal, back: bool) -> TokenStream {
     let (framework, name, form_type) = (&grammar.framework, &nonterminal.name, nonterminal.form_type());
     let (entry, walk) = (function_name(name), format_ident!("walk_{}", snake(name)));
     if nonterminal.origin == Origin::Shared {
         return quote!(#[inline] fn #entry(&mut self, node: #name) -> #name { node });
     }
-    let kept = nonterminal.forms.iter().filter(|form| form.inherited).map(|form| (form, true));
+    let (from, to): (TokenStream, TokenStream) =
+        if back { (quote!(), quote!(#parent::)) } else { (quote!(#parent::), quote!()) };
+    let own =
+        nonterminal.forms.iter().filter(|form| form.inherited || back).map(|form| (form, form.inherited));
     let (mut arms, mut methods): (Vec<TokenStream>, Vec<TokenStream>) = Default::default();
-    for (form, has_default) in kept.chain(nonterminal.removed.iter().map(|form| (form, false))) {
+    for (form, has_default) in
+        own.chain(nonterminal.removed.iter().filter(|_| !back).map(|form| (form, false)))
+    {
         let (docs, variant, fields) = (&form.docs, &form.name, bindings(form));
         let method: Ident = Ident::new(&format!("{}_{}", snake(name), snake(variant)), variant.span());
-        arms.push(
-            quote!(#parent::#form_type::#variant { #(#fields),* } => self.#method(span, #(#fields),*),),
-        );
-        let types = form
-            .fields
-            .iter()
-            .map(|field| field.repeat.wrap(&parent_type(grammar, parent, nonterminal, form, field)));
+        arms.push(quote!(#from #form_type::#variant { #(#fields),* } => self.#method(span, #(#fields),*),));
+        let types = form.fields.iter().map(|field| match back {
+            true => field.repeat.wrap(&element_type(grammar, nonterminal, form, field)),
+            false => field.repeat.wrap(&parent_type(grammar, parent, nonterminal, form, field)),
+        });
         let body: TokenStream = if has_default {
             let values =
                 form.fields.iter().zip(&fields).map(|(field, binding)| translated(grammar, field, binding));
             let constructor: Ident = function_name(variant);
-            quote!({ #name::#constructor(#(#values),*).at(span) })
+            quote!({ #to #name::#constructor(#(#values),*).at(span) })
         } else {
             quote!(;)
         };
-        methods.push(quote!(#(#docs)* fn #method(&mut self, span: #framework::Span, #(#fields: #types),*) -> #name #body));
+        methods.push(quote!(#(#docs)* fn #method(&mut self, span: #framework::Span, #(#fields: #types),*) -> #to #name #body));
     }
     quote! {
         #[inline]
-        fn #entry(&mut self, node: #parent::#name) -> #name {
+        fn #entry(&mut self, node: #from #name) -> #to #name {
             self.#walk(node)
         }
 
         /// Calls the method for the node's form, and hands the node's span on to the result.
-        fn #walk(&mut self, node: #parent::#name) -> #name {
+        fn #walk(&mut self, node: #from #name) -> #to #name {
             let span: #framework::Span = node.span;
             // The box is freed before the new one is made, so the allocator hands the same one back.
-            let form: #parent::#form_type = { let form = node.form; *form };
+            let form: #from #form_type = { let form = node.form; *form };
             match form { #(#arms)* }.at(span)
         }
 

@@ -2,6 +2,8 @@
 
 use crate::Goal;
 
+/// A list of optional passes, and whether they aim for speed or size.
+#[non_exhaustive]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Level {
     O0,
@@ -11,6 +13,7 @@ pub enum Level {
     Os,
 }
 
+#[doc(hidden)]
 impl Level {
     pub const ALL: [Level; 4] = [Level::O0, Level::O1, Level::O2, Level::Os];
 
