@@ -36,6 +36,9 @@ pub fn parse(isa: &Isa, dialect: u8, file: &SourceFile, placement: Placement) ->
         let (mut sources, mut read) = (Sources::default(), |_: &std::path::Path| Err(String::new()));
         let mut parser: Parser<'_, '_> = Parser::new(isa, dialect, placement, &mut sources, &mut read);
         parser.reorders = reorders(range.start);
+        if range.start > 0 {
+            parser.program.forget_offsets();
+        }
         parser.read_piece(file, range.clone());
         let hands_over: bool =
             range.end == text.len() || parser.is_at_rest() && parser.reorders == reorders(range.end);

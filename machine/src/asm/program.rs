@@ -135,6 +135,11 @@ impl Program {
         self.defined.contains(&name) || self.waiting.iter().any(|&(base, _)| base == Base::Symbol(name))
     }
 
+    /// Makes it continue sections whose sizes are not known.
+    pub fn forget_offsets(&mut self) {
+        self.ends.iter_mut().for_each(|end| end.run += 1);
+    }
+
     /// Whether it is in the text, and holds nothing that later lines would have to know.
     pub fn is_at_rest(&self) -> bool {
         self.section == SectionKind::Text
