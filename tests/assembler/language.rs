@@ -98,6 +98,32 @@ fn macros_and_conditions() {
 }
 
 #[test]
+fn large_files_give_the_same_bytes_on_any_number_of_threads() {
+    let body = format!("jr $ra\nlw $2, x #{:1000}\n", "").repeat(300);
+    for (before, after) in [
+        ("", ""),
+        (".set noreorder", ""),
+        ("# not noreorder", ""),
+        ("k = 1", "li $2, k"),
+        (".data\na: .word 0\nb:\n.text", "li $2, b - a"),
+        (".macro nop\n.endm", "nop"),
+        (".data\n.text", ".previous\nnop"),
+        (".data\n.byte 1\n.text", ".data\na: .byte 2\n.balign 4\nb: .word b - a"),
+        ("/*", "*/"),
+    ] {
+        let [one, two] = [1, 2].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| {
+                assemble(target("mips-linux"), &format!("x:\n{before}\n{body}{after}"))
+                    .sections
+                    .map(|section| section.bytes)
+            })
+        });
+        assert!(one == two, "{before}");
+    }
+}
+
+#[test]
 fn programs_for_mars_and_spim() {
     check(
         "mips",

@@ -1,4 +1,11 @@
 //! The assembler, the disassembler and object files. Tests that name no target run on every one.
 
+mod commands;
+mod encodings;
+mod errors;
+mod files;
 mod language;
+mod mips;
+mod samples;
 mod support;
+mod tools;

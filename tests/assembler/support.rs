@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use terrace_base::Sources;
-use terrace_machine::{Object, Placement, Target};
+use terrace_machine::format::Format;
+use terrace_machine::sim::{Options, Simulator, Stop};
+use terrace_machine::{Object, Placement, SectionKind, Target};
 
 /// The files that `.include` and `.incbin` find.
 const FILES: [(&str, &str); 4] = [
@@ -41,4 +43,20 @@ pub fn assemble(target: &Target, text: &str) -> Object {
 
 pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+pub fn assemble_for(target: &Target, text: &str, format: Format) -> Object {
+    try_assemble(target, 0, text, format.placement(target.isa).unwrap())
+        .unwrap_or_else(|errors| panic!("{errors}"))
+}
+
+pub fn text_of(object: &Object) -> &[u8] {
+    &object.section(SectionKind::Text).bytes
+}
+
+/// How the program stops, and what it prints.
+pub fn simulate(target: &Target, object: &Object) -> (Stop, Vec<u8>) {
+    let mut output = Vec::new();
+    let stop = Simulator::new(target, object, &mut output, Options { compiled: false }).run(1_000_000);
+    (stop, output)
 }
