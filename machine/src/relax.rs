@@ -180,11 +180,8 @@ fn sweep(isa: &Isa, branches: &mut [Branch], fragments: &mut [Fragment], is_exac
         growth.add(branch.fragment, next.bytes - present.bytes, fragments.len());
         fragments[branch.fragment].size += next.bytes - present.bytes;
         branch.alternatives = &branch.alternatives[1..];
-        for near in index.saturating_sub(NEIGHBOURS)..branches.len().min(index + NEIGHBOURS) {
-            if !std::mem::replace(&mut queued[near], true) {
-                work.push(near);
-            }
-        }
+        let neighbours = index.saturating_sub(NEIGHBOURS)..branches.len().min(index + NEIGHBOURS);
+        work.extend(neighbours.filter(|&near| !std::mem::replace(&mut queued[near], true)));
     }
     !growth.0.is_empty()
 }

@@ -58,7 +58,7 @@ const DIRECTIVES: &[(&[&str], Handler)] = &[
     (&[".else", ".elseif", ".endif"], |p, c, input| p.end_branch(c, input)),
     (&[".endm", ".end_macro", ".endr"], |_, c, _| Err(Diagnostic::new(c.whole(), "this ends nothing"))),
     (&[".error", ".err"], |_, c, _| Err(Diagnostic::new(c.whole(), c.rest().trim().trim_matches('"')))),
-    (IGNORED, |_, c, _| Ok(c.skip_rest())),
+    (IGNORED, |_, c, _| ignore(c)),
 ];
 
 /// What only debuggers, dynamic linkers and other processors' assemblers need.
@@ -95,7 +95,7 @@ impl Parser<'_, '_> {
         let lower: &str = &lowercase(name);
         match DIRECTIVES.iter().find(|(names, _)| names.contains(&lower)) {
             Some((_, handler)) => handler(self, cursor, input),
-            None if lower.starts_with(".cfi_") => Ok(cursor.skip_rest()),
+            None if lower.starts_with(".cfi_") => ignore(cursor),
             None => Err(Diagnostic::new(cursor.span(0..name.len()), format!("unknown directive `{name}`"))
                 .suggest(lower, DIRECTIVES.iter().flat_map(|(names, _)| names.iter().copied()))),
         }
@@ -149,7 +149,7 @@ impl Parser<'_, '_> {
         let mut ahead: Cursor<'_> = *cursor;
         ahead.name()?;
         if ahead.is_done() || self.vocabulary.dialect.elf_directives {
-            return Ok(cursor.skip_rest());
+            return ignore(cursor);
         }
         self.common(cursor, true)
     }
@@ -188,4 +188,9 @@ impl Parser<'_, '_> {
         }
         Ok(())
     }
+}
+
+fn ignore(cursor: &mut Cursor<'_>) -> Outcome {
+    cursor.skip_rest();
+    Ok(())
 }

@@ -17,11 +17,14 @@ use crate::{Arg, Args, Fit, Inst};
 /// What has been read in the present statement, by position. It is kept to reuse its room.
 #[derive(Default)]
 pub struct Memo {
-    numbers: Vec<(usize, Result<(Arg, usize), Mistake>)>,
+    numbers: Vec<(usize, Reading)>,
     registers: Vec<(usize, Option<(Register, usize)>)>,
     modes: Vec<((u8, usize), Range<usize>)>,
     cases: Vec<Case>,
 }
+
+/// A number and where it ends.
+type Reading = Result<(Arg, usize), Mistake>;
 
 /// Why a spelling does not match.
 #[derive(Clone, Copy)]
@@ -298,7 +301,7 @@ impl<'m, 't> Matcher<'m, 't> {
     }
 
     #[inline]
-    fn number(&mut self, start: usize) -> Result<(Arg, usize), Mistake> {
+    fn number(&mut self, start: usize) -> Reading {
         let mut cursor: Cursor<'t> = self.cursor(start);
         remember(&mut self.memo.numbers, start, || match self.evaluator.expression(&mut cursor)?.arg() {
             Some(arg) => Ok((arg, cursor.at)),
