@@ -6,8 +6,11 @@
 use std::process::Command;
 use std::time::Instant;
 
+/// The source of a chain with so many links.
+type Chain = fn(usize) -> String;
+
 /// Each link has 64 bytes, and its branch just reaches over two. Only the one at the end does not.
-const SHAPES: [(&str, fn(usize) -> String); 3] = [
+const SHAPES: [(&str, Chain); 3] = [
     ("forward", |links| forward(links, "")),
     ("padded", |links| forward(links, ".balign 4\n")),
     ("backward", backward),

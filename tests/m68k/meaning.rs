@@ -54,7 +54,7 @@ fn instructions_do_what_they_do_in_qemu() {
         let cases =
             modes().flat_map(|(at, param)| cases(isa, param.kind).into_iter().map(move |c| Some((at, c))));
         for wanted in cases.chain([None; 24]) {
-            let trial = (0..200).find_map(|_| Trial::new(isa, &mut dice, form, wanted, trials.len()));
+            let trial = (0..200).find_map(|_| Trial::roll(isa, &mut dice, form, wanted, trials.len()));
             trials.extend(trial.map(|trial| trial.text(&writer)));
         }
     }
@@ -177,7 +177,7 @@ struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     /// `None` if the operands that the dice gave cannot all have valid addresses.
-    fn new(
+    fn roll(
         isa: &'a Isa,
         dice: &'a mut Dice,
         form: FormId,
