@@ -165,6 +165,9 @@ impl Generator<'_> {
                 let register: TokenStream = self.register(place);
                 quote!(let register: usize = #register; cpu.set(register, value & #mask); #(#rewire)*)
             }
+            Place::Memory(_, address) if isa.stack.is_some() => {
+                self.with(address, quote!(*cpu.memory.cell(it)? = value as u32))
+            }
             Place::Memory(bits, address) => {
                 let bytes: usize = *bits as usize / 8;
                 self.with(address, quote!(cpu.store::<#bytes, BIG, STRICT>(it, value)?))
@@ -187,6 +190,10 @@ impl Generator<'_> {
             Place::Register(_) | Place::Param(_) | Place::Indexed(..) => {
                 let register: TokenStream = self.register(place);
                 quote!(({ let register: usize = #register; cpu.get(register) }))
+            }
+            Place::Memory(_, address) if self.model.isa.stack.is_some() => {
+                let load: TokenStream = self.with(address, quote!(*cpu.memory.cell(it)? as i64));
+                quote!((#load))
             }
             Place::Memory(bits, address) => {
                 let bytes: usize = *bits as usize / 8;

@@ -59,7 +59,7 @@ pub enum Place {
     Param(u8),
     /// The register with this code, modulo their number, in this class.
     Indexed(u8, Box<Value>),
-    /// So many bits at an address.
+    /// So many bits at an address; on a stack machine, the cell there.
     Memory(u32, Box<Value>),
     /// The mode operand in this parameter.
     Operand(u8),

@@ -19,6 +19,7 @@ mod print;
 mod relax;
 mod rewrite;
 pub mod sim;
+pub mod stack;
 
 pub use asm::{ReadFile, assemble, listing};
 pub use bindings::Bindings;

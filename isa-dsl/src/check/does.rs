@@ -156,7 +156,9 @@ impl Resolver<'_, '_> {
                 let name: &str = if let ExprKind::Name(name) = parts[0].kind { name.text } else { "" };
                 let is_variable: bool = self.locals.iter().any(|local| local.0 == name)
                     || self.params.iter().any(|param| param.name == name);
-                match (MEMORIES.iter().find(|(known, _)| *known == name), self.checker.kinds.get(name)) {
+                let store: Option<[(&str, u32); 1]> = self.checker.store.map(|(name, _)| [(name, 32)]);
+                let memories: &[(&str, u32)] = store.as_ref().map_or(&MEMORIES, |store| store);
+                match (memories.iter().find(|(known, _)| *known == name), self.checker.kinds.get(name)) {
                     (Some(&(_, bits)), _) => Value::Read(Place::Memory(bits, Box::new(index))),
                     (_, Some(Kind::Register(class))) if !is_variable => {
                         Value::Read(Place::Indexed(class, Box::new(index)))

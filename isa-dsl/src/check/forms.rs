@@ -74,8 +74,11 @@ impl<'a> Checker<'a> {
         self.form_texts[index] = Some(FormText { form, mode, progress: Progress::Checking });
         self.forms[index].syntaxes = leak(self.syntaxes(id, &form.syntaxes)?);
         match &form.body {
-            ast::Body::Real { bits, does, is } => {
-                self.encoding(id, bits, mode)?;
+            ast::Body::Real { bits, grows, does, is } => {
+                match (grows, self.store) {
+                    (None, None) => self.encoding(id, bits, mode)?,
+                    _ => self.growth(id, form, grows.as_ref())?,
+                }
                 self.behaviour(id, does, is.as_ref(), mode)?;
             }
             ast::Body::Alternatives { relaxes, alternatives } => {

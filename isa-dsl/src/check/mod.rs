@@ -13,12 +13,13 @@ mod pseudo;
 mod rewrite;
 mod select;
 mod settings;
+mod stack;
 mod syntax;
 
 use rustc_hash::FxHashMap;
 use terrace_base::{Diagnostic, Span};
 use terrace_isa_tables::{
-    Abi, Class, Dialect, Form, FormId, Isa, Kind, Memory, Mode, Modifier, Number, Reg, Register, Rewrite,
+    Abi, Class, Dialect, Form, FormId, Formula, StackMachine, Isa, Kind, Memory, Mode, Modifier, Number, Reg, Register, Rewrite,
     Routine, Select,
 };
 
@@ -33,6 +34,7 @@ pub fn check(description: Description) -> Result<Model> {
     checker.collect_functions();
     let memory: Memory = checker.memory()?;
     checker.unit_bits = memory.unit * 8;
+    checker.store = checker.store()?;
     let dialects: Vec<Dialect> = checker.dialects()?;
     checker.operands()?;
     checker.forms()?;
@@ -42,8 +44,11 @@ pub fn check(description: Description) -> Result<Model> {
     let routines: Vec<Routine> = checker.routines()?;
     let aout: Option<terrace_isa_tables::AOut> = checker.aout()?;
     let (elf, delay_filler) = (checker.elf()?, checker.delay_filler()?);
-    let abi: Option<Abi> = checker.abi()?;
-    checker.require_rules(&selects, &routines);
+    let stack: Option<StackMachine> = checker.stack_machine()?;
+    let abi: Option<Abi> = if stack.is_some() { Some(Abi::default()) } else { checker.abi()? };
+    if stack.is_none() {
+        checker.require_rules(&selects, &routines);
+    }
     let (Some(abi), true) = (abi, checker.missing.is_empty()) else {
         return Err(checker.incomplete(description.summary.span));
     };
@@ -60,6 +65,7 @@ pub fn check(description: Description) -> Result<Model> {
         decode_order: leak(decode_order),
         dialects: leak(dialects),
         abi,
+        stack: leak(stack).first(),
         elf,
         aout,
         delay_filler,
@@ -81,6 +87,9 @@ pub fn check(description: Description) -> Result<Model> {
 struct Checker<'a> {
     items: &'a [(usize, Item)],
     unit_bits: u32,
+    /// On a stack machine: the name and size of its store.
+    store: Option<(&'static str, u32)>,
+    growths: FxHashMap<FormId, &'static Formula>,
     dialect_names: Vec<&'static str>,
     /// By dialect: the parts of a mnemonic that may be left out.
     optional_in_mnemonics: Vec<&'static [&'static str]>,

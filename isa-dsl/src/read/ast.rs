@@ -10,7 +10,7 @@ pub enum Item {
     /// `extend` or `include`.
     Include(Token),
     Remove(Vec<Token>),
-    /// `memory`, `abi`, `elf`, `aout`, or a `dialect` with its name.
+    /// `memory`, `abi`, `stack`, `elf`, `aout`, or a `dialect` with its name.
     Settings {
         block: Token,
         name: Option<Token>,
@@ -73,6 +73,11 @@ pub enum Item {
         name: Token,
         code: Vec<Expr>,
     },
+    Scheme {
+        name: Token,
+        params: Vec<Token>,
+        code: Vec<Expr>,
+    },
 }
 
 #[derive(Clone)]
@@ -119,7 +124,7 @@ pub struct Syntax {
 
 #[derive(Clone)]
 pub enum Body {
-    Real { bits: Vec<Group>, does: Vec<Stmt>, is: Option<Expr> },
+    Real { bits: Vec<Group>, grows: Option<Expr>, does: Vec<Stmt>, is: Option<Expr> },
     Alternatives { relaxes: bool, alternatives: Vec<Alternative> },
 }
 
@@ -204,6 +209,7 @@ impl Item {
             Item::Modifier { name, .. } | Item::Function(Function { name, .. }) => ("function", *name),
             Item::Form(form) => ("form", form.name),
             Item::Routine { name, .. } => ("routine", *name),
+            Item::Scheme { name, .. } => ("scheme", *name),
             _ => return None,
         })
     }

@@ -9,8 +9,8 @@ use super::cursor::Cursor;
 use super::lexer::{Kind, Token};
 use crate::{Result, fail};
 
-const KEYWORDS: &str = "extend include remove memory abi elf dialect delay registers class wired alias number modifier \
-                        fn const mode inst pseudo relax spell opposite select pattern shorten peephole routine for list";
+const KEYWORDS: &str = "extend include remove memory abi stack elf dialect delay registers class wired alias number modifier \
+                        fn const mode inst pseudo relax spell opposite select pattern shorten peephole routine scheme for list";
 
 impl Cursor<'_> {
     pub fn item(&mut self) -> Result<Item> {
@@ -21,7 +21,7 @@ impl Cursor<'_> {
         Ok(match self.next().text {
             "extend" | "include" => Item::Include(self.string()?),
             "remove" => Item::Remove(self.atoms()?),
-            "memory" | "abi" | "elf" | "aout" => {
+            "memory" | "abi" | "stack" | "elf" | "aout" => {
                 Item::Settings { block: keyword, name: None, entries: self.settings()? }
             }
             "dialect" => {
@@ -56,6 +56,11 @@ impl Cursor<'_> {
                 Item::Rewrite { shortens: keyword.is("shorten"), rule: self.rule(keyword.span)? }
             }
             "routine" => Item::Routine { name: self.name_then("=>")?, code: self.code()? },
+            "scheme" => Item::Scheme {
+                name: self.name_then("(")?,
+                params: self.list(")", Cursor::word)?,
+                code: self.after("=>", Cursor::code)?,
+            },
             word => {
                 return Err(Diagnostic::new(keyword.span, format!("`{word}` starts no item"))
                     .suggest(word, KEYWORDS.split(' ')));
@@ -167,11 +172,11 @@ impl Cursor<'_> {
         self.after("(", |input| input.list(")", |input| Ok((input.name_then(":")?, input.word()?))))
     }
 
-    /// real_form = NAME params "{" ("syntax" syntaxes | "bits" groups | "does" statement | "is" expr)* "}"
+    /// real_form = NAME params "{" ("syntax" syntaxes | "bits" groups | "grows" expr | "does" statement | "is" expr)* "}"
     fn real_form(&mut self, is_case: bool) -> Result<Form> {
         let (name, params): (Token, Vec<(Token, Token)>) = (self.word()?, self.params()?);
         let (mut syntaxes, mut bits): (Vec<Syntax>, Vec<Group>) = Default::default();
-        let (mut does, mut is): (Option<Vec<Stmt>>, Option<Expr>) = (None, None);
+        let (mut does, mut is, mut grows): (Option<Vec<Stmt>>, Option<Expr>, Option<Expr>) = (None, None, None);
         self.each_in_block(|input| {
             let keyword: Token = input.peek();
             if input.eat("syntax") {
@@ -182,6 +187,8 @@ impl Cursor<'_> {
                 }
             } else if bits.is_empty() && input.eat("bits") {
                 bits.push(Group { name: keyword, fields: input.fields()? });
+            } else if !is_case && input.eat("grows") {
+                grows = Some(input.expr()?);
             } else if does.is_none() && input.eat("does") {
                 does = Some(if input.peek().is("{") { input.block()? } else { vec![input.statement()?] });
             } else if is_case && input.eat("is") {
@@ -197,7 +204,7 @@ impl Cursor<'_> {
         })?;
         let lacks: [(bool, &str); 4] = [
             (syntaxes.is_empty(), "syntax"),
-            (bits.is_empty(), "bits"),
+            (bits.is_empty() && grows.is_none(), "bits"),
             (!is_case && does.is_none(), "does"),
             (is_case && is.is_none(), "is"),
         ];
@@ -207,7 +214,7 @@ impl Cursor<'_> {
                 name,
                 params,
                 syntaxes,
-                body: Body::Real { bits, does: does.unwrap_or_default(), is },
+                body: Body::Real { bits, grows, does: does.unwrap_or_default(), is },
             }),
         }
     }

@@ -182,6 +182,7 @@ fn remove(items: &mut Vec<(usize, Item)>, mut removed: FxHashSet<&'static str>) 
             Item::Select { rule, .. } => works(&rule.code),
             Item::Rewrite { rule, .. } => works(&rule.left) && works(&rule.code),
             Item::Routine { name, code } => !gone.contains(name.text) && works(code),
+            Item::Scheme { code, .. } => works(code),
             Item::Spell { form, .. } => !gone.contains(form.text),
             Item::Opposite(pair) => !pair.iter().any(|form| gone.contains(form.text)),
             _ => true,

@@ -10,6 +10,7 @@ mod formula;
 mod operand;
 mod platform;
 mod rule;
+mod stack;
 
 pub use emit::Emit;
 pub use form::*;
@@ -17,6 +18,7 @@ pub use formula::*;
 pub use operand::*;
 pub use platform::*;
 pub use rule::*;
+pub use stack::*;
 pub use terrace_base::{BinaryOp, UnaryOp, Width};
 
 tables! {
@@ -34,7 +36,9 @@ tables! {
         pub decode_order: &'static [FormId],
         /// The first is the default.
         pub dialects: &'static [Dialect],
+        /// Empty on a stack machine.
         pub abi: Abi,
+        pub stack: Option<&'static StackMachine>,
         pub elf: Option<Elf>,
         pub aout: Option<AOut>,
         /// What stands after a jump when nothing useful does, on a machine with delay slots.

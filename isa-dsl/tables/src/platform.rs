@@ -76,6 +76,7 @@ tables! {
         Printed,
     }
 
+    #[derive(Default)]
     pub struct Abi {
         pub stack_pointer: Reg,
         pub grows_up: bool,
@@ -101,6 +102,7 @@ tables! {
     }
 
     /// The forms through which the compiler does what is not selection. The file defines them under these names.
+    #[derive(Default)]
     pub struct Hooks {
         /// `(to, from)`
         pub copy: FormId,

@@ -51,6 +51,10 @@ pub enum Stop {
     StackOverflow,
     /// The program counter is outside the code.
     NoCode(u32),
+    /// The same on a stack machine, whose code has `length` instructions.
+    OutsideCode { address: i32, length: u32 },
+    /// An address outside a stack machine's store.
+    NoCell(i32),
     IllegalInstruction,
     StepLimit(u64),
     OutputClosed,
@@ -68,6 +72,11 @@ impl fmt::Display for Stop {
             Stop::StackOverflow => f.write_str("stack overflow"),
             Stop::NoCode(0) => f.write_str("jump through a null pointer"),
             Stop::NoCode(address) => write!(f, "jump to {address:#010x}, where there is no instruction"),
+            Stop::OutsideCode { address, length } if address as u32 == length => {
+                write!(f, "the program ran past its last instruction, to address {address} outside the code")
+            }
+            Stop::OutsideCode { address, .. } => write!(f, "jump to address {address}, outside the code"),
+            Stop::NoCell(address) => write!(f, "access to the invalid address {address}, outside the store"),
             Stop::IllegalInstruction => f.write_str("illegal instruction"),
             Stop::StepLimit(steps) => write!(f, "step limit of {steps} instructions reached"),
             Stop::OutputClosed => f.write_str("the output could not be written"),

@@ -23,13 +23,15 @@ pub struct Memory {
     /// Accesses here count as a stack overflow.
     pub guard: Range<u32>,
     heap: Range<u32>,
+    /// The store of a stack machine, which has no pages.
+    pub cells: Vec<u32>,
 }
 
 impl Default for Memory {
     fn default() -> Memory {
         let pages: Box<[Option<Box<Page>>]> = vec![None; PAGES].into();
         let pages: Box<[Option<Box<Page>>; PAGES]> = pages.try_into().expect("it was made with this length");
-        Memory { pages, mapped: Vec::new(), code: 0..0, guard: 0..0, heap: 0..0 }
+        Memory { pages, mapped: Vec::new(), code: 0..0, guard: 0..0, heap: 0..0, cells: Vec::new() }
     }
 }
 
@@ -79,6 +81,11 @@ impl Memory {
             None => self.write_slowly(address, &bytes)?,
         }
         Ok(())
+    }
+
+    #[inline]
+    pub fn cell(&mut self, address: i64) -> Result<&mut u32, Stop> {
+        self.cells.get_mut(address as u32 as usize).ok_or(Stop::NoCell(address as i32))
     }
 
     #[cold]
