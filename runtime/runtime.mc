@@ -79,7 +79,7 @@ void *malloc(int size) {
     return block;
 }
 
-int __scratch[16];
+int __scratch[64 / sizeof(int)];
 
 void *get_scratch(void) { return __scratch; }
 

@@ -21,8 +21,16 @@ pub struct Context {
 
 impl Context {
     pub fn for_target(isa: &'static Isa) -> Context {
-        let layout: DataLayout = DataLayout { word_size: 4, word_align: isa.memory.word_align };
+        let layout: DataLayout = match isa.stack {
+            Some(_) => DataLayout { word_size: 1, word_align: 1 },
+            None => DataLayout { word_size: 4, word_align: isa.memory.word_align },
+        };
         Context { target: Some(isa), layout, ..Context::default() }
+    }
+
+    /// Whether every address is below 2^31, so that pointers compare like signed numbers.
+    pub fn has_small_addresses(&self) -> bool {
+        self.target.is_some_and(|isa| isa.stack.is_some())
     }
 
     /// The target, for the passes of the back end.

@@ -12,6 +12,7 @@ pub mod lower;
 pub mod machine;
 pub mod optimise;
 pub mod ssa;
+pub mod stack;
 pub mod types;
 
 pub use context::{Context, DataLayout, Goal, Runtime};

@@ -1,11 +1,12 @@
 //! The pipeline: one plain list of passes for each stage.
 
 use crate::c::{self, Dialect};
-use crate::{Pass, PassList, lower, machine, optimise};
+use crate::{Pass, PassList, lower, machine, optimise, stack};
 
 /// Every pass, in the order of the pipeline.
 pub fn all() -> Vec<Pass> {
-    [c_checks(Dialect::TinyC), c_to_executable(), lowering(), optimiser(), back_end()].concat()
+    [c_checks(Dialect::TinyC), c_to_executable(), lowering(), optimiser(), back_end(), stack_back_end()]
+        .concat()
 }
 
 /// From `syntax` to `typed`. These find every error in a TinyC or MiniC program.
@@ -121,6 +122,27 @@ pub fn back_end() -> Vec<Pass> {
         machine::link_runtime::pass(),
         machine::relax_branches::pass(),
         machine::encode::pass(),
+    ]
+}
+
+/// From `executable` to `stack_listing`, in place of the three stages above.
+pub fn for_stack_machine() -> Vec<Pass> {
+    let shared: Vec<Pass> =
+        vec![lower::pool_strings::pass(), lower::lower_init::pass(), lower::lower_compound_assign::pass()];
+    [shared, stack_back_end()].concat()
+}
+
+fn stack_back_end() -> Vec<Pass> {
+    vec![
+        stack::lower_aggregates::pass(),
+        stack::expose_addresses::pass(),
+        stack::expand_operators::pass(),
+        stack::link_sources::pass(),
+        stack::add_start_up::pass(),
+        stack::assign_cells::pass(),
+        stack::emit::pass(),
+        stack::fuse_addressing::pass(),
+        stack::size_frames::pass(),
     ]
 }
 

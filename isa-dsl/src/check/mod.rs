@@ -19,8 +19,8 @@ mod syntax;
 use rustc_hash::FxHashMap;
 use terrace_base::{Diagnostic, Span};
 use terrace_isa_tables::{
-    Abi, Class, Dialect, Form, FormId, Formula, StackMachine, Isa, Kind, Memory, Mode, Modifier, Number, Reg, Register, Rewrite,
-    Routine, Select,
+    Abi, Class, Dialect, Form, FormId, Formula, Isa, Kind, Memory, Mode, Modifier, Number, Reg, Register,
+    Rewrite, Routine, Select, StackMachine,
 };
 
 use crate::read::ast::{self, Item};

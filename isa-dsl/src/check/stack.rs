@@ -30,7 +30,10 @@ impl Checker<'_> {
     /// What takes the place of an instruction's encoding.
     pub(super) fn growth(&mut self, id: FormId, form: &ast::Form, grows: Option<&Expr>) -> Result<()> {
         let (Some(grows), Some(_)) = (grows, self.store) else {
-            return fail(form.name.span, "an instruction has `grows` on a stack machine, and `bits` on any other");
+            return fail(
+                form.name.span,
+                "an instruction has `grows` on a stack machine, and `bits` on any other",
+            );
         };
         let mut scope: Scope = Scope::default();
         for ((name, kind), param) in form.params.iter().zip(self.form(id).params) {

@@ -176,7 +176,8 @@ impl Cursor<'_> {
     fn real_form(&mut self, is_case: bool) -> Result<Form> {
         let (name, params): (Token, Vec<(Token, Token)>) = (self.word()?, self.params()?);
         let (mut syntaxes, mut bits): (Vec<Syntax>, Vec<Group>) = Default::default();
-        let (mut does, mut is, mut grows): (Option<Vec<Stmt>>, Option<Expr>, Option<Expr>) = (None, None, None);
+        let (mut does, mut is, mut grows): (Option<Vec<Stmt>>, Option<Expr>, Option<Expr>) =
+            (None, None, None);
         self.each_in_block(|input| {
             let keyword: Token = input.peek();
             if input.eat("syntax") {

@@ -52,7 +52,10 @@ pub enum Stop {
     /// The program counter is outside the code.
     NoCode(u32),
     /// The same on a stack machine, whose code has `length` instructions.
-    OutsideCode { address: i32, length: u32 },
+    OutsideCode {
+        address: i32,
+        length: u32,
+    },
     /// An address outside a stack machine's store.
     NoCell(i32),
     IllegalInstruction,

@@ -43,4 +43,3 @@ pub fn growth(isa: &Isa, inst: &Inst) -> i64 {
         _ => 0,
     }
 }
-

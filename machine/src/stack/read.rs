@@ -59,7 +59,8 @@ impl<'a> Reader<'a> {
                     self.at += more.find(|c| !is_word(c)).unwrap_or(more.len());
                 }
                 if !first.is_whitespace() {
-                    tokens.push(Token { text: &rest[..self.at - start], span: self.file.span(start..self.at) });
+                    tokens
+                        .push(Token { text: &rest[..self.at - start], span: self.file.span(start..self.at) });
                 }
             }
             if ends_line {
@@ -87,7 +88,9 @@ impl<'a> Reader<'a> {
         }
         let mut refusals = self.isa.stack.iter().flat_map(|stack| stack.refusals);
         Err(match (refusals.find(|refusal| mnemonic.is(refusal.mnemonic)), first_error) {
-            (Some(refusal), error) if error.is_none() || operands.is_empty() => Diagnostic::new(mnemonic.span, refusal.reason),
+            (Some(refusal), error) if error.is_none() || operands.is_empty() => {
+                Diagnostic::new(mnemonic.span, refusal.reason)
+            }
             (_, Some(error)) => error,
             _ if mnemonic.name().is_none() => mnemonic.unexpected("an instruction"),
             _ => Diagnostic::new(mnemonic.span, format!("unknown instruction `{}`", mnemonic.text))
@@ -140,10 +143,13 @@ impl<'a> Reader<'a> {
 
     /// Only an operand that takes any word takes a label.
     fn operand(&self, kind: Kind, token: &Token<'_>) -> Result<Arg, Diagnostic> {
-        let number: &Number = self.isa.number(if let Kind::Number(number) = kind { number } else { Number::WORD });
+        let number: &Number =
+            self.isa.number(if let Kind::Number(number) = kind { number } else { Number::WORD });
         match (token.name(), token.int()) {
             (Some(name), _) if number.is_word() => Ok(Arg::symbol(name)),
-            (_, Some(value)) if (number.min..=number.max).contains(&value) && number.contains(value as i32) => {
+            (_, Some(value))
+                if (number.min..=number.max).contains(&value) && number.contains(value as i32) =>
+            {
                 Ok(Arg::Int(value as i32))
             }
             _ if number.is_word() => Err(token.unexpected("a label or a 32-bit number")),
@@ -164,7 +170,9 @@ impl Token<'_> {
     fn int(&self) -> Option<i64> {
         let text: String = self.text.to_ascii_lowercase();
         match text.split_once("0x") {
-            Some((sign @ ("" | "-" | "+"), digits)) => i64::from_str_radix(&format!("{sign}{digits}"), 16).ok(),
+            Some((sign @ ("" | "-" | "+"), digits)) => {
+                i64::from_str_radix(&format!("{sign}{digits}"), 16).ok()
+            }
             _ => text.parse().ok(),
         }
     }

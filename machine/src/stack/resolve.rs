@@ -21,14 +21,17 @@ pub fn resolve(lines: impl IntoIterator<Item = Line>) -> Result<Code, Vec<Diagno
         match line {
             Line::Inst(inst) => code.insts.push(inst),
             Line::Label(name, span) => match code.labels.insert(name, (code.insts.len(), span)) {
-                Some((_, first)) => errors
-                    .push(Diagnostic::new(span, format!("`{name}` is defined twice")).related(first, "first here")),
+                Some((_, first)) => errors.push(
+                    Diagnostic::new(span, format!("`{name}` is defined twice")).related(first, "first here"),
+                ),
                 None => defined.push(name),
             },
         }
     }
     let mut by_lower_case: FxHashMap<String, Vec<Name>> = FxHashMap::default();
-    defined.iter().for_each(|name| by_lower_case.entry(name.as_str().to_lowercase()).or_default().push(*name));
+    defined
+        .iter()
+        .for_each(|name| by_lower_case.entry(name.as_str().to_lowercase()).or_default().push(*name));
     for inst in &code.insts {
         for name in inst.args.iter().filter_map(symbol) {
             if code.labels.contains_key(&name) {

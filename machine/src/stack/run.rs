@@ -38,7 +38,8 @@ impl<'a> Simulator<'a> {
         }
         let mut memory: Memory = Memory::default();
         memory.cells = vec![0; machine.cells as usize];
-        let cpu: Cpu<'a> = Cpu { registers, pc: 0, next: 0, delayed: None, memory, checked: options.compiled, host };
+        let cpu: Cpu<'a> =
+            Cpu { registers, pc: 0, next: 0, delayed: None, memory, checked: options.compiled, host };
         Simulator { cpu, steps: 0, blame: Span::NONE, machine, code: code.insts.iter().map(decode).collect() }
     }
 

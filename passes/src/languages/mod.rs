@@ -20,6 +20,7 @@ pub mod scalar_calls;
 pub mod scalar_memory;
 pub mod simple_assign;
 pub mod sized;
+pub mod stack;
 pub mod stepless_loops;
 pub mod syntax;
 pub mod typed;

@@ -36,7 +36,7 @@ impl Translate for LowerInit<'_> {
                 continue;
             };
             append(&mut contents, Datum::Zeros(offset - end));
-            end = offset.saturating_add(datum.size());
+            end = offset.saturating_add(part.size(self.0.layout));
             append(&mut contents, datum);
         }
         append(&mut contents, Datum::Zeros(ty.size(self.0.layout).saturating_sub(end)));

@@ -24,4 +24,4 @@ pub mod lower_while;
 pub mod place_variables;
 pub mod pool_strings;
 
-mod fresh;
+pub(crate) mod fresh;

@@ -59,7 +59,10 @@ impl Checker<'_> {
             op => op.is_comparison() && left.ty == right.ty && left.ty.pointee().is_some(),
         };
         match (op.0, self.element(left.ty), self.element(right.ty)) {
-            _ if compares => Typed::value(Expr::binary(left.expr, unsigned(op), right.expr), Type::INT),
+            _ if compares => {
+                let op: Infix = if self.cx.has_small_addresses() { op } else { unsigned(op) };
+                Typed::value(Expr::binary(left.expr, op, right.expr), Type::INT)
+            }
             (BinaryOp::Add, Some(element), _) if right.ty.is_integer() => {
                 Typed::value(Expr::ptr_add(left.expr, element, right.expr), left.ty)
             }
