@@ -33,7 +33,13 @@ fn before_and_after(pass: &Pass, input: &Path) -> String {
     let mut program = match common::dialect_of(input) {
         None => Program::parse(pass.input, file, &context).unwrap(),
         Some(dialect) => {
-            let mut earlier = [common::to_ssa(dialect), pipeline::back_end()].concat();
+            let mut earlier = match context.target.and_then(|isa| isa.stack) {
+                Some(_) => {
+                    [pipeline::c_checks(dialect), pipeline::c_to_executable(), pipeline::for_stack_machine()]
+                        .concat()
+                }
+                None => [common::to_ssa(dialect), pipeline::back_end()].concat(),
+            };
             earlier.truncate(earlier.iter().position(|other| other.name == pass.name).unwrap_or(usize::MAX));
             earlier.retain(|other| !other.optional);
             if pass.optional && pass.input.name() == "ssa" {
@@ -70,6 +76,6 @@ fn context_for(pass: &Pass, text: &str) -> Context {
     };
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../isa/{target}.isa"));
     let model = terrace_isa_dsl::load(&path, &|path| std::fs::read_to_string(path), &mut Sources::default());
-    let runtime = (pass.name == "link-runtime").then(|| Runtime::new("int twice(int x) { return x + x; }"));
+    let runtime = pass.name.starts_with("link-").then(|| Runtime::new("int twice(int x) { return x + x; }"));
     Context { runtime, ..Context::for_target(model.unwrap().isa) }
 }

@@ -69,6 +69,7 @@ pub fn load(path: &Path, bytes: &[u8], named: Option<&str>) -> Result<(&'static 
         None if let Some(own) = identify(path, bytes)? => own,
         _ => find_target(named.unwrap_or(targets::DEFAULT))?,
     };
+    Binary::Bin.placement(target)?;
     Ok((target, format::read(target.isa, bytes).map_err(|why| unreadable(path, &why))?))
 }
 

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use terrace::driver::{Job, Language};
 use terrace_base::{SourceFile, Sources};
-use terrace_machine::{Object, Placement, Unit, assembly};
+use terrace_machine::{Object, Placement, Unit, assembly, stack};
 use terrace_passes::Program;
+use terrace_passes::stack::code::Listing;
 
 use super::binary::Binary;
 use super::files::{self, Output};
@@ -86,7 +87,8 @@ pub fn execute(command: &Compile, sources: &mut Sources) -> Result<Status, Failu
         let standalone: bool = command.runtime || command.flags.shown().any(|name| name == "encode");
         return command.flags.compile(&all, |job| if standalone { job.standalone() } else { job }).map(|_| 0);
     }
-    let separately: bool = command.to_files && command.output.is_none() && !command.is_standalone(emit);
+    let is_whole: bool = command.is_standalone(emit) || job.target.isa.stack.is_some();
+    let separately: bool = command.to_files && command.output.is_none() && !is_whole;
     // Nothing is written until everything has compiled.
     let mut outputs: Vec<(PathBuf, Vec<u8>)> = Vec::new();
     for files in all.chunks(if separately { 1 } else { all.len() }) {
@@ -135,6 +137,9 @@ impl Compile {
                 })?;
                 if program.language().is::<Object>() {
                     return Err(Failure::usage("after `encode` there is no assembly left to print"));
+                }
+                if let Some(items) = program.items::<Listing>() {
+                    return Ok(stack::assembly(job.target.isa, items.flat_map(Listing::lines)).into_bytes());
                 }
                 let units: Vec<Unit> = program.into_items()?;
                 let text: String = assembly(job.target.isa, &units);

@@ -59,6 +59,11 @@ pub fn load(path: &Path, sources: &mut Sources) -> Result<Model, Failure> {
 
 fn summary(model: &Model) -> String {
     let isa: &tables::Isa = model.isa;
+    if let Some(stack) = isa.stack {
+        let (instructions, schemes): (usize, usize) =
+            (stack.growth.iter().flatten().count(), stack.schemes.len());
+        return format!("{} is complete: {instructions} instructions, {schemes} schemes\n", isa.name);
+    }
     let (instructions, rules): (usize, usize) =
         (isa.decode_order.len(), model.places.selects.len() + isa.rewrites.len());
     let is_covered = |root: &Root| {

@@ -11,6 +11,7 @@ mod isa;
 mod passes;
 mod report;
 mod run;
+mod run_stack;
 mod session;
 
 pub use arguments::Arguments;

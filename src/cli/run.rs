@@ -6,15 +6,17 @@ use std::path::Path;
 use terrace::driver::Job;
 use terrace_base::{Diagnostic, Sources, Span};
 use terrace_machine::sim::{Host, Options, Simulator, Stop};
+use terrace_machine::stack::{self, Code};
 use terrace_machine::tables::{Isa, Reg};
 use terrace_machine::{Object, Placement, SectionKind, Target, Writer};
 use terrace_passes::Program;
+use terrace_passes::stack::code::Listing;
 
 use super::assemble::Assembler;
 use super::binary::{self, Binary};
-use super::files;
 use super::report::{Failure, Status, note};
 use super::session::{Flags, Inputs};
+use super::{files, run_stack};
 
 #[derive(clap::Args)]
 pub struct Run {
@@ -26,7 +28,7 @@ pub struct Run {
     /// Print main's result, the instructions run and the size of the code
     #[arg(long)]
     stats: bool,
-    /// Print each instruction as it runs, and the registers that it changes
+    /// Print each instruction as it runs, and the registers that it changes or the stack
     #[arg(long)]
     trace: bool,
     /// Stop with a fault after N instructions
@@ -43,6 +45,10 @@ pub fn execute(command: &Run, sources: &mut Sources) -> Result<Status, Failure> 
     }
     match &command.inputs.files[..] {
         [path] if command.inputs.lang.is_none() && command.flags.start_after.is_none() => {
+            if let Some(target) = run_stack::target_of(path, command.flags.target.as_deref())? {
+                let code: Code = run_stack::assemble(target.isa, path, sources)?;
+                return command.simulate_stack(target, &code, Options { compiled: false }, sources);
+            }
             if let Some((target, object)) = command.load(path, sources)? {
                 return command.simulate(target, &object, Options { compiled: false }, sources);
             }
@@ -51,6 +57,10 @@ pub fn execute(command: &Run, sources: &mut Sources) -> Result<Status, Failure> 
     }
     let (job, program): (Job, Program) =
         command.flags.compile(&command.inputs.languages(sources), Job::standalone)?;
+    if let Some(items) = program.items::<Listing>() {
+        let code: Code = stack::resolve(items.flat_map(Listing::lines).cloned())?;
+        return command.simulate_stack(job.target, &code, Options { compiled: true }, sources);
+    }
     match &program.into_items::<Object>()?[..] {
         [object] if object.entry.is_some() => {
             command.simulate(job.target, object, Options { compiled: true }, sources)
@@ -90,8 +100,7 @@ impl Run {
         options: Options,
         sources: &Sources,
     ) -> Result<Status, Failure> {
-        let mut streams: Streams =
-            Streams { output: BufWriter::new(io::stdout().lock()), unbuffered: self.trace, error: None };
+        let mut streams: Streams = Streams::new(self.trace);
         let mut simulator: Simulator<'_> = Simulator::new(target, object, &mut streams, options);
         let limit: u64 = self.max_steps.unwrap_or(u64::MAX);
         let stop: Stop = if self.trace {
@@ -99,23 +108,67 @@ impl Run {
         } else {
             simulator.run(limit)
         };
-        let (steps, pc, span): (u64, u32, Option<Span>) =
-            (simulator.steps, simulator.cpu.pc, simulator.blame());
+        let ending: Ending = Ending {
+            stop,
+            steps: simulator.steps,
+            address: format!("{:#010x}", simulator.cpu.pc),
+            span: simulator.blame(),
+            size: object.section(SectionKind::Text).size.saturating_sub(object.runtime_bytes) as usize,
+        };
+        self.conclude(ending, streams)
+    }
+
+    fn simulate_stack(
+        &self,
+        target: &Target,
+        code: &Code,
+        options: Options,
+        sources: &Sources,
+    ) -> Result<Status, Failure> {
+        let mut streams: Streams = Streams::new(self.trace);
+        let mut simulator: stack::Simulator<'_> = stack::Simulator::new(target, code, &mut streams, options);
+        let limit: u64 = self.max_steps.unwrap_or(u64::MAX);
+        let stop: Stop = if self.trace {
+            run_stack::trace(&mut simulator, target.isa, code, sources, limit)
+        } else {
+            simulator.run(limit)
+        };
+        let ending: Ending = Ending {
+            stop,
+            steps: simulator.steps,
+            address: format!("address {}", simulator.cpu.pc as i32),
+            span: Some(simulator.blame),
+            size: code.insts.iter().filter(|inst| !inst.span.is_none()).count(),
+        };
+        self.conclude(ending, streams)
+    }
+
+    fn conclude(&self, ending: Ending, mut streams: Streams) -> Result<Status, Failure> {
+        let Ending { stop, steps, address, span, size } = ending;
         if let Some(error) = streams.output.flush().err().or(streams.error) {
             return Err(files::failed("standard output", &error));
         }
         let Stop::Exit(result) = stop else {
             let fault: Diagnostic = Diagnostic::new(span.unwrap_or_default(), stop.to_string());
             return Err(Failure::Fault(
-                fault.help(format!("the program stopped at {pc:#010x}, after {steps} instructions")),
+                fault.help(format!("the program stopped at {address}, after {steps} instructions")),
             ));
         };
         if self.stats {
-            let bytes: u32 = object.section(SectionKind::Text).size.saturating_sub(object.runtime_bytes);
-            note(&format!("result={result} instructions={steps} code-bytes={bytes}"));
+            note(&format!("result={result} instructions={steps} code-bytes={size}"));
         }
         Ok(result as Status)
     }
+}
+
+/// How a run ended.
+struct Ending {
+    stop: Stop,
+    steps: u64,
+    address: String,
+    span: Option<Span>,
+    /// Of the code, without the runtime.
+    size: usize,
 }
 
 /// Runs one instruction at a time, with a line for each on standard error.
@@ -155,6 +208,12 @@ struct Streams {
     output: BufWriter<io::StdoutLock<'static>>,
     unbuffered: bool,
     error: Option<io::Error>,
+}
+
+impl Streams {
+    fn new(unbuffered: bool) -> Streams {
+        Streams { output: BufWriter::new(io::stdout().lock()), unbuffered, error: None }
+    }
 }
 
 impl Host for Streams {

@@ -10,7 +10,7 @@ use terrace_machine::Target;
 use terrace_nanopass::Times;
 use terrace_passes::optimise::Level;
 use terrace_passes::pipeline::{self, Stage};
-use terrace_passes::{Pass, Program};
+use terrace_passes::{Pass, PassList, Program};
 
 use super::files;
 use super::report::{Failure, note};
@@ -146,6 +146,21 @@ impl Flags {
         Job::new(target, self.level, self.passes.as_deref()).map_err(Failure::Usage)
     }
 
+    /// One `--passes` may serve many targets, so a pass that this one has no place for is no error.
+    fn note_unused_passes(&self, job: &Job) {
+        let all: Vec<Pass> = pipeline::all();
+        let Some(Ok(list)) = self.passes.as_ref().map(|text| PassList::parse(text, &all)) else { return };
+        let unused = all.iter().filter(|pass| list.contains(pass.name) && !job.admits(pass));
+        let names: Vec<String> = unused.map(|pass| format!("`{}`", pass.name)).collect();
+        if !names.is_empty() {
+            note(&format!(
+                "note: left out, since `{}` has no use for them: {}",
+                job.target.isa.name,
+                names.join(", ")
+            ));
+        }
+    }
+
     /// Compiles the files as one program. `shape` says what kind of result is wanted.
     pub fn compile(
         &self,
@@ -161,15 +176,16 @@ impl Flags {
             let pass: Pass = find_pass(name)?;
             if job.ensure(&pass) {
                 note(&format!("note: `{name}` is not among the passes in use, so it runs after them"));
-            } else if !pass.optional
+            } else if !job.admits(&pass)
                 && !job.stages.iter().any(is_named)
-                && !files.iter().any(|file| driver::fixed(file.1.to_ssa()).iter().any(is_named))
+                && !files.iter().any(|file| job.front(file.1).iter().any(is_named))
             {
                 return Err(Failure::usage(format!(
-                    "`{name}` does not run for this language and kind of output"
+                    "`{name}` does not run for this language, target and kind of output"
                 )));
             }
         }
+        self.note_unused_passes(&job);
         let mut failure: Option<Failure> = None;
         let mut show = |text: &str| failure = failure.take().or_else(|| files::print(text).err());
         let mut watch: Watch<'_> = Watch {

@@ -37,8 +37,12 @@ impl Language {
         pipeline::c_checks(self.dialect())
     }
 
+    pub fn to_executable(self) -> Vec<Pass> {
+        [self.checks(), pipeline::c_to_executable()].concat()
+    }
+
     pub fn to_ssa(self) -> Vec<Pass> {
-        [self.checks(), pipeline::c_to_executable(), pipeline::lowering()].concat()
+        [self.to_executable(), pipeline::lowering()].concat()
     }
 
     /// The program with every expression in brackets.

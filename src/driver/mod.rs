@@ -3,6 +3,7 @@
 mod added;
 mod dump;
 mod language;
+mod stack;
 mod watch;
 
 use std::sync::Arc;
@@ -35,7 +36,7 @@ pub fn runtime() -> Arc<Runtime> {
 pub struct Job {
     pub target: &'static Target,
     pub context: Context,
-    /// From `ssa` on: the optimiser and the back end.
+    /// From `ssa` on: the optimiser and the back end. For a stack machine, from `executable` on.
     pub stages: Vec<Stage>,
     added: Vec<Added>,
 }
@@ -54,22 +55,22 @@ impl Job {
     ) -> Result<Job, Diagnostic> {
         let all: Vec<Pass> = with_added(pipeline::all(), added);
         added::check(&all, added)?;
-        let optional: PassList = PassList::parse(optional.unwrap_or(level.passes()), &all)?;
-        let stages: Vec<Stage> = pipeline::schedule(
-            &with_added([pipeline::optimiser(), pipeline::back_end()].concat(), added),
-            &optional,
-        );
-        Ok(Job {
-            target,
-            context: Context { goal: level.goal(), ..Context::for_target(target.isa) },
-            stages,
-            added: added.to_vec(),
-        })
+        let mut context: Context = Context { goal: level.goal(), ..Context::for_target(target.isa) };
+        let (passes, usual): (Vec<Pass>, &str) = if target.isa.stack.is_some() {
+            context.runtime = Some(Runtime::new(stack::RUNTIME));
+            (pipeline::for_stack_machine(), stack::optional_passes(level))
+        } else {
+            ([pipeline::optimiser(), pipeline::back_end()].concat(), level.passes())
+        };
+        let optional: PassList = PassList::parse(optional.unwrap_or(usual), &all)?;
+        let stages: Vec<Stage> = pipeline::schedule(&with_added(passes, added), &optional);
+        Ok(Job { target, context, stages, added: added.to_vec() })
     }
 
     /// Links the runtime, so that the program runs by itself.
     pub fn standalone(mut self) -> Job {
-        (self.context.whole_program, self.context.runtime) = (true, Some(runtime()));
+        (self.context.whole_program, self.context.runtime) =
+            (true, self.context.runtime.or_else(|| Some(runtime())));
         self
     }
 
@@ -93,6 +94,9 @@ impl Job {
         files: &[(&SourceFile, Language)],
         watch: &mut Watch<'_>,
     ) -> Result<Program, Errors> {
+        if self.target.isa.stack.is_some() {
+            return stack::compile(self, files, watch);
+        }
         let program: Program = self.to_ssa(files, watch)?;
         let is_main =
             |item: &ssa::Item| item.as_function().is_some_and(|function| function.name == Name::new("main"));
@@ -110,19 +114,41 @@ impl Job {
     ) -> Result<Program, Errors> {
         let mut programs: Vec<Program> = Vec::new();
         for &(file, language) in files {
-            let parsed: Program = watch.time("parse", || language.parse(file));
-            programs.push(self.finish(parsed, &fixed(with_added(language.to_ssa(), &self.added)), watch)?);
+            programs.push(self.translate(file, language, watch)?);
         }
         if programs.len() == 1 { Ok(programs.remove(0)) } else { join(programs) }
     }
 
+    /// What each file goes through by itself, before [`Job::stages`].
+    pub fn front(&self, language: Language) -> Vec<Stage> {
+        let passes: Vec<Pass> = if self.target.isa.stack.is_some() { language.to_executable() } else { language.to_ssa() };
+        fixed(with_added(passes, &self.added))
+    }
+
+    fn translate(
+        &self,
+        file: &SourceFile,
+        language: Language,
+        watch: &mut Watch<'_>,
+    ) -> Result<Program, Errors> {
+        let parsed: Program = watch.time("parse", || language.parse(file));
+        self.finish(parsed, &self.front(language), watch)
+    }
+
+    /// Whether this target has a place for an optional pass.
+    pub fn admits(&self, pass: &Pass) -> bool {
+        pass.optional && self.optional_stage(pass).is_some()
+    }
+
     /// The stages that follow a pass, for a program in that language.
     pub fn stages_after(&self, pass: &Pass, language: Language) -> Option<Vec<Stage>> {
-        let mut stages: Vec<Stage> = [fixed(language.to_ssa()), self.stages.clone()].concat();
+        let mut stages: Vec<Stage> = [self.front(language), self.stages.clone()].concat();
         let all: Vec<Pass> = pipeline::all();
         let position = |name: &str| all.iter().position(|known| known.name == name);
         // The dump may have been made without the runtime. Linking twice adds nothing.
-        let relinks: bool = position(pass.name) >= position(link_runtime::NAME) && pass.output == pass.input;
+        let relinks: bool = self.target.isa.stack.is_none()
+            && position(pass.name) >= position(link_runtime::NAME)
+            && pass.output == pass.input;
         let is_fixed = |stage: &Stage, name: &str| matches!(stage, Stage::Fixed(own) if own.name == name);
         let start: usize = match () {
             () if relinks => stages.iter().position(|stage| is_fixed(stage, link_runtime::NAME))?,

@@ -24,6 +24,9 @@ impl Format {
     /// Where the code must be placed for this format, unless the machine does not have it.
     pub fn placement(self, isa: &Isa) -> Result<Placement, String> {
         match self {
+            _ if isa.stack.is_some() => {
+                Err(format!("`{}` is a stack machine, whose code has no bits", isa.name))
+            }
             // A raw file is the text of an a.out file, where the machine has those.
             Format::Raw => Ok(isa.aout.as_ref().map_or(Placement::native(isa), aout::placement)),
             Format::AOut => aout_of(isa).map(aout::placement),

@@ -35,6 +35,11 @@ impl Line {
     }
 }
 
+pub fn assembly<'a>(isa: &Isa, lines: impl Iterator<Item = &'a Line>) -> String {
+    let writer: Writer<'_> = Writer::new(isa, 0);
+    lines.map(|line| line.text(&writer) + "\n").collect()
+}
+
 /// How many cells higher the stack is at the next instruction.
 pub fn growth(isa: &Isa, inst: &Inst) -> i64 {
     let formula: Option<&Formula> = isa.stack.and_then(|stack| stack.growth[usize::from(inst.form.0)]);

@@ -18,14 +18,9 @@ pub struct Simulator<'a> {
 }
 
 impl<'a> Simulator<'a> {
-    /// `machine` is the target's.
-    pub fn new(
-        target: &Target,
-        machine: &'a StackMachine,
-        code: &Code,
-        host: &'a mut dyn Host,
-        options: Options,
-    ) -> Simulator<'a> {
+    /// The target must be a stack machine.
+    pub fn new(target: &Target, code: &Code, host: &'a mut dyn Host, options: Options) -> Simulator<'a> {
+        let machine: &StackMachine = target.isa.stack.expect("only a stack machine has such code");
         let decode = |inst: &Inst| {
             let mut slots: [i32; MAX_SLOTS] = [0; MAX_SLOTS];
             slots.iter_mut().zip(&inst.args).for_each(|(slot, arg)| *slot = code.value(arg));

@@ -35,7 +35,7 @@ fn run(mut items: Vec<before::Item>, cx: &Cx<'_>) -> Vec<Item> {
     let (span, arguments): (Span, u32) =
         main.unwrap_or((items.first().map_or(Span::NONE, |item| item.span), 0));
     if main.is_none() && cx.whole_program {
-        cx.error(Diagnostic::new(span, "the program has no `main`"));
+        cx.error(Diagnostic::new(span, "the program has no `main` function"));
     }
     if arguments > MAX_ARGUMENTS {
         cx.error(Diagnostic::new(

@@ -1,0 +1,3 @@
+// target: cma
+int x;
+int main() { while (x < 3) x = x + 1; return x; }

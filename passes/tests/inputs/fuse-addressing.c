@@ -1,0 +1,3 @@
+// target: cma
+int x;
+int f(int n) { x = n; n = x; }
