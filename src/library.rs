@@ -6,8 +6,9 @@ use std::sync::{Arc, OnceLock};
 
 use terrace_base::{Diagnostic, Sources, Span};
 use terrace_machine::sim::{Host, Options, Simulator, Stop};
-use terrace_machine::{Object, SectionKind, Target, Unit, assembly};
+use terrace_machine::{Object, SectionKind, Target, Unit, assembly, stack};
 use terrace_passes::optimise::Level;
+use terrace_passes::stack::code::Listing;
 use terrace_passes::{Pass, Program};
 
 use crate::driver::{Added, Errors, Job, Language, STACK_SIZE, Selection, Watch};
@@ -31,8 +32,13 @@ pub struct Compiler {
 /// A compiled program, with its runtime.
 pub struct Executable {
     target: &'static Target,
-    object: Object,
+    code: Code,
     source: Source,
+}
+
+enum Code {
+    Bytes(Box<Object>),
+    Stack(stack::Code),
 }
 
 /// What a program did.
@@ -96,21 +102,24 @@ impl Compiler {
     }
 
     pub fn compile(&self, source: &Source) -> Result<Executable, Error> {
-        let objects: Vec<Object> = self.run(source, |job| {
-            job.standalone().compile(&files(source), &mut Watch::default())?.into_items()
+        let code: Code = self.run(source, |job| {
+            let program: Program = job.standalone().compile(&files(source), &mut Watch::default())?;
+            if let Some(items) = program.items::<Listing>() {
+                return stack::resolve(items.flat_map(Listing::lines).cloned()).map(Code::Stack);
+            }
+            Ok(Code::Bytes(Box::new(program.into_items()?.into_iter().next().unwrap_or_default())))
         })?;
-        Ok(Executable {
-            target: self.target,
-            object: objects.into_iter().next().unwrap_or_default(),
-            source: source.clone(),
-        })
+        Ok(Executable { target: self.target, code, source: source.clone() })
     }
 
     /// Assembly without the runtime, as `-c` writes it.
     pub fn assembly(&self, source: &Source) -> Result<String, Error> {
         self.run(source, |job| {
-            let units: Vec<Unit> =
-                job.without_encoding().compile(&files(source), &mut Watch::default())?.into_items()?;
+            let program: Program = job.without_encoding().compile(&files(source), &mut Watch::default())?;
+            if let Some(items) = program.items::<Listing>() {
+                return Ok(stack::assembly(self.target.isa, items.flat_map(Listing::lines)));
+            }
+            let units: Vec<Unit> = program.into_items()?;
             Ok(assembly(self.target.isa, &units))
         })
     }
@@ -159,23 +168,32 @@ impl Compiler {
 }
 
 impl Executable {
-    /// The size of the code, without the runtime.
+    /// The size of the code, without the runtime. On a stack machine each instruction counts as one.
     pub fn code_bytes(&self) -> u32 {
-        self.object.section(SectionKind::Text).size - self.object.runtime_bytes
+        match &self.code {
+            Code::Bytes(object) => object.section(SectionKind::Text).size - object.runtime_bytes,
+            Code::Stack(code) => code.own_length(),
+        }
     }
 
     /// Simulates it. A fault, or reaching `max_steps` instructions, is an error that names the line.
     pub fn run(&self, input: &[u8], max_steps: u64) -> Result<Outcome, Error> {
         let mut streams: Streams = Streams { input: input.iter().copied().collect(), output: Vec::new() };
-        let mut simulator: Simulator<'_> =
-            Simulator::new(self.target, &self.object, &mut streams, Options { compiled: true });
-        match (simulator.run(max_steps), simulator.steps) {
-            (Stop::Exit(result), instructions) => {
-                Ok(Outcome { output: streams.output, result, instructions })
+        let options: Options = Options { compiled: true };
+        let (stop, instructions, span): (Stop, u64, Span) = match &self.code {
+            Code::Bytes(object) => {
+                let mut simulator: Simulator<'_> = Simulator::new(self.target, object, &mut streams, options);
+                (simulator.run(max_steps), simulator.steps, simulator.blame().unwrap_or_default())
             }
-            (stop, _) => Err(self
-                .source
-                .error(vec![Diagnostic::new(simulator.blame().unwrap_or_default(), stop.to_string())])),
+            Code::Stack(code) => {
+                let mut simulator: stack::Simulator<'_> =
+                    stack::Simulator::new(self.target, code, &mut streams, options);
+                (simulator.run(max_steps), simulator.steps, simulator.blame)
+            }
+        };
+        match stop {
+            Stop::Exit(result) => Ok(Outcome { output: streams.output, result, instructions }),
+            stop => Err(self.source.error(vec![Diagnostic::new(span, stop.to_string())])),
         }
     }
 }

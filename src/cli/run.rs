@@ -113,7 +113,7 @@ impl Run {
             steps: simulator.steps,
             address: format!("{:#010x}", simulator.cpu.pc),
             span: simulator.blame(),
-            size: object.section(SectionKind::Text).size.saturating_sub(object.runtime_bytes) as usize,
+            size: object.section(SectionKind::Text).size.saturating_sub(object.runtime_bytes),
         };
         self.conclude(ending, streams)
     }
@@ -138,7 +138,7 @@ impl Run {
             steps: simulator.steps,
             address: format!("address {}", simulator.cpu.pc as i32),
             span: Some(simulator.blame),
-            size: code.insts.iter().filter(|inst| !inst.span.is_none()).count(),
+            size: code.own_length(),
         };
         self.conclude(ending, streams)
     }
@@ -168,7 +168,7 @@ struct Ending {
     address: String,
     span: Option<Span>,
     /// Of the code, without the runtime.
-    size: usize,
+    size: u32,
 }
 
 /// Runs one instruction at a time, with a line for each on standard error.

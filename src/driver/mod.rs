@@ -121,7 +121,8 @@ impl Job {
 
     /// What each file goes through by itself, before [`Job::stages`].
     pub fn front(&self, language: Language) -> Vec<Stage> {
-        let passes: Vec<Pass> = if self.target.isa.stack.is_some() { language.to_executable() } else { language.to_ssa() };
+        let passes: Vec<Pass> =
+            if self.target.isa.stack.is_some() { language.to_executable() } else { language.to_ssa() };
         fixed(with_added(passes, &self.added))
     }
 

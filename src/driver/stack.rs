@@ -2,10 +2,10 @@
 //! whole program.
 
 use terrace_base::SourceFile;
+use terrace_passes::Program;
 use terrace_passes::languages::executable;
 use terrace_passes::optimise::Level;
 use terrace_passes::stack::fuse_addressing;
-use terrace_passes::Program;
 
 use super::{Errors, Job, Language, Watch};
 

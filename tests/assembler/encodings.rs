@@ -2,14 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use terrace::targets::ALL;
 use terrace_machine::format::{self, Format};
 use terrace_machine::tables::Isa;
 use terrace_machine::{Object, Placement, Writer, decode, disassemble, encode};
 use terrace_testgen::Dice;
 
 use crate::samples::{Sample, samples};
-use crate::support::{assemble_for, hex, text_of, try_assemble};
+use crate::support::{assemble_for, encoded_targets, hex, text_of, try_assemble};
 use crate::tools::Tools;
 
 /// The samples as code that lies at 0.
@@ -22,7 +21,7 @@ fn object_of(isa: &Isa, samples: &[Sample]) -> Object {
 
 #[test]
 fn every_instruction_decodes_to_its_own_bytes() {
-    for isa in ALL.iter().map(|target| target.isa) {
+    for isa in encoded_targets().map(|target| target.isa) {
         let mut seen = BTreeSet::new();
         for Sample { inst, address, bytes } in samples(isa, 12, 0) {
             let text = format!("{}: {}", isa.name, isa.form(inst.form).name);
@@ -40,7 +39,7 @@ fn every_instruction_decodes_to_its_own_bytes() {
 
 #[test]
 fn every_instruction_prints_as_text_that_assembles() {
-    for target in ALL {
+    for target in encoded_targets() {
         let (writer, samples) = (Writer::new(target.isa, 0), samples(target.isa, 4, 0));
         // The assembler may choose a shorter form, so each instruction is put in its place.
         let line = |sample: &Sample| format!(".org {}\n{}\n", sample.address, writer.inst(&sample.inst));
@@ -51,7 +50,7 @@ fn every_instruction_prints_as_text_that_assembles() {
 
 #[test]
 fn disassembly_reassembles_to_the_same_bytes() {
-    for target in ALL {
+    for target in encoded_targets() {
         let object = object_of(target.isa, &samples(target.isa, 4, 0));
         let text = disassemble(target.isa, &object);
         let again = try_assemble(target, 0, &text, Placement::At { text: 0, data: 0, page: 1 }).unwrap();
@@ -64,7 +63,7 @@ fn disassembly_reassembles_to_the_same_bytes() {
 #[test]
 fn random_bytes_reassemble() {
     let mut dice = Dice::new(2);
-    for target in ALL {
+    for target in encoded_targets() {
         let bytes: Vec<u8> =
             (0..8001).map(|_| dice.below(256) as u8 & dice.pick(&[0xff, 0xff, 0x7f, 0x0f, 0])).collect();
         let text = disassemble(target.isa, &format::read(target.isa, &bytes).unwrap());

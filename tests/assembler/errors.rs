@@ -1,10 +1,9 @@
 //! What bad assembly is told.
 
-use terrace::targets::ALL;
 use terrace_machine::Placement;
 use terrace_testgen::Dice;
 
-use crate::support::{target, try_assemble};
+use crate::support::{encoded_targets, target, try_assemble};
 
 fn check(name: &str, texts: &[&str]) -> String {
     let errors = |text: &&str| {
@@ -94,7 +93,7 @@ fn garbled_text_never_panics() {
         %hi( ( ) , , = + - * / << : ; # /* */ ä \u{a0} \0 $t0 %d0 a0 lw li move.l jmp";
     let words: Vec<&str> = WORDS.split(' ').chain(["\n"; 12]).collect();
     let (mut dice, mut accepted) = (Dice::new(3), 0);
-    for target in ALL.iter().cycle().take(1500) {
+    for target in encoded_targets().cycle().take(1500) {
         let text: String =
             (0..dice.below(14)).flat_map(|_| [dice.pick(&words), dice.pick(&[" ", " ", ""])]).collect();
         let dialect = dice.below(target.isa.dialects.len()) as u8;

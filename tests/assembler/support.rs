@@ -19,6 +19,11 @@ pub fn target(name: &str) -> &'static Target {
     terrace::targets::find(name).unwrap()
 }
 
+/// The targets whose instructions have bits.
+pub fn encoded_targets() -> impl Iterator<Item = &'static Target> + Clone {
+    terrace::targets::ALL.iter().filter(|target| target.isa.stack.is_none())
+}
+
 /// The object, or the errors as the user sees them.
 pub fn try_assemble(
     target: &Target,

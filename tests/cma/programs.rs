@@ -87,6 +87,14 @@ fn assembly_and_dumps_run_like_their_source() {
 }
 
 #[test]
+fn the_library_compiles_and_runs_it() {
+    let compiler = terrace::Compiler::new(terrace::target("cma").unwrap());
+    let source = terrace::Source::new("a.mc", BUSY, terrace::Language::MiniC);
+    assert_eq!(compiler.compile(&source).unwrap().run(b"", 10_000).unwrap().result, 107);
+    assert_eq!(compiler.assembly(&source).unwrap(), terrace("--target=cma", "a.mc", BUSY).succeeded());
+}
+
+#[test]
 fn globals_are_shown() {
     let source = "typedef struct { bool ok; char c } s; int n; s q; int main() { n = -4; q.ok = true; q.c = 'x'; return 0 }";
     assert_eq!(

@@ -98,5 +98,5 @@ pub fn files_in(folder: impl AsRef<Path>) -> Vec<PathBuf> {
 /// The machines with registers, which share the back end.
 pub fn register_targets() -> Vec<&'static str> {
     let isas = terrace::targets::ALL.iter().map(|target| target.isa);
-    isas.filter(|isa| !isa.abi.allocatable().is_empty()).map(|isa| isa.name).collect()
+    isas.filter(|isa| isa.stack.is_none()).map(|isa| isa.name).collect()
 }

@@ -48,6 +48,11 @@ pub fn resolve(lines: impl IntoIterator<Item = Line>) -> Result<Code, Vec<Diagno
 }
 
 impl Code {
+    /// The number of instructions, without the runtime's.
+    pub fn own_length(&self) -> u32 {
+        self.insts.iter().filter(|inst| !inst.span.is_none()).count() as u32
+    }
+
     /// The number that an operand stands for.
     pub(super) fn value(&self, arg: &Arg) -> i32 {
         match *arg {
