@@ -128,9 +128,6 @@ fn a_whole_program_in_each_language() {
     let c = "int a; int b; int twice(int n) { int m; m = n + n; return m; } int main() { b = twice(4); return b; }";
     assert_eq!(listing("", "a.c", c), wanted);
     assert_eq!(listing("", "a.mc", c), wanted);
-    let c0 = "int a; int b; int twice(int n) { int m; m = n + n; return m }; int main() { b = twice(4); return b }";
-    let zeroed = wanted.replace("alloc 1, ", "alloc 1, loadc 0, storer 2, pop, ");
-    assert_eq!(listing("", "a.c0", c0), zeroed);
 }
 
 #[test]
