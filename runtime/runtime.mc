@@ -48,12 +48,24 @@ int getchar(void) {
     return __read(0, &byte, 1) == 1 ? byte & 255 : -1;
 }
 
-// Stops the program with the status of a fault.
+// A system keeps the low byte, 125, which is the status of a fault. The simulator knows by the
+// other bytes that this is no result.
 void __fail(char *message) {
     __put_string(2, "error: ");
     __put_string(2, message);
     __put_string(2, "\n");
-    __exit(125);
+    __exit(0x7fffff7d);
+}
+
+void __fail_at(char *message, char *file, int line) {
+    __put_string(2, "error: ");
+    __put_string(2, message);
+    __put_string(2, "\n --> ");
+    __put_string(2, file);
+    __put_string(2, ":");
+    __put_integer(2, line);
+    __put_string(2, "\n");
+    __exit(0x7fffff7d);
 }
 
 // ---- Memory

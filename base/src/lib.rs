@@ -11,4 +11,4 @@ mod source;
 pub use diagnostic::{Diagnostic, closest, describe_char};
 pub use name::Name;
 pub use ops::{BinaryOp, UnaryOp, Width};
-pub use source::{Position, SourceFile, Sources, Span, decode_text};
+pub use source::{Lines, Position, SourceFile, Sources, Span, decode_text};

@@ -5,6 +5,8 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use crate::Name;
+
 /// A range of bytes in [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
@@ -96,9 +98,7 @@ impl SourceFile {
     }
 
     pub fn position(&self, span: Span) -> Position<'_> {
-        let starts: &[usize] = self.line_starts.get_or_init(|| {
-            std::iter::once(0).chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect()
-        });
+        let starts: &[usize] = self.line_starts();
         let offset: usize = self.range(span).start;
         let line: usize = starts.partition_point(|&start| start <= offset);
         let rest: &str = &self.text[starts[line - 1]..];
@@ -110,8 +110,35 @@ impl SourceFile {
         }
     }
 
+    fn line_starts(&self) -> &[usize] {
+        self.line_starts.get_or_init(|| {
+            std::iter::once(0).chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect()
+        })
+    }
+
     fn end(&self) -> u32 {
         self.start + self.text.len() as u32
+    }
+}
+
+/// Where the lines of a file start, for passes that put line numbers into the program.
+#[derive(Clone, Debug)]
+pub struct Lines {
+    file: Name,
+    end: u32,
+    starts: Arc<[u32]>,
+}
+
+impl Lines {
+    pub fn of(file: &SourceFile) -> Lines {
+        let starts = file.line_starts().iter().map(|&at| file.start + at as u32);
+        Lines { file: Name::new(&file.name), end: file.end(), starts: starts.collect() }
+    }
+
+    /// The name of the file and the number of the line, if the span is in this file.
+    pub fn find(&self, span: Span) -> Option<(Name, u32)> {
+        let line: usize = self.starts.partition_point(|&start| start <= span.start);
+        (line > 0 && span.start <= self.end).then_some((self.file, line as u32))
     }
 }
 

@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 use terrace_isa_tables::{Emit, Form, FormId, Isa, Kind, Operator, Reg, RegSet};
 
 use crate::Model;
-use crate::semantics::{Behaviour, Function, HostCall, ModeShape, Place, Stmt, Value};
+use crate::semantics::{Behaviour, Function, HostCall, Interrupts, ModeShape, Place, Stmt, Value};
 
 /// A constant expression of type `Target`. `machine` is the path of the `terrace_machine` crate.
 pub fn generate(model: &Model, machine: &TokenStream) -> TokenStream {
@@ -34,23 +34,41 @@ pub fn generate(model: &Model, machine: &TokenStream) -> TokenStream {
     let root: &std::path::Path = model.files[0].parent().unwrap_or(&model.files[0]);
     let names = model.files.iter().map(|path| path.strip_prefix(root).unwrap_or(path).display().to_string());
     let paths = model.files.iter().map(|path| path.display().to_string());
+    let interrupts: TokenStream = interrupts(model);
     quote! {{
         #[allow(warnings, clippy::all)]
         mod generated {
-            use #machine::sim::{Cpu, Decoded, Execute, Location, Stop};
+            use #machine::sim::{Cpu, Decoded, Execute, Interrupts, Location, Stop};
             use #machine::tables::*;
 
             const BIG: bool = #big;
             const STRICT: bool = #strict;
             pub static ISA: Isa = #tables;
             pub static EXECUTE: &[Execute] = &[#(#instructions),*];
+            pub const INTERRUPTS: Option<Interrupts> = #interrupts;
 
             fn illegal(_: &mut Cpu<'_>, _: &Decoded) -> Result<(), Stop> { Err(Stop::IllegalInstruction) }
             #(#functions)*
             #(#locators)*
         }
-        #machine::Target { isa: &generated::ISA, execute: generated::EXECUTE, files: &[#((#names, include_bytes!(#paths))),*] }
+        #machine::Target { isa: &generated::ISA, execute: generated::EXECUTE, interrupts: generated::INTERRUPTS, files: &[#((#names, include_bytes!(#paths))),*] }
     }}
+}
+
+fn interrupts(model: &Model) -> TokenStream {
+    let Some(Interrupts { reset, illegal, external, unmasked, handler, translate }) =
+        model.semantics.interrupts
+    else {
+        return quote!(None);
+    };
+    let [unmasked, handler, translate]: [TokenStream; 3] = [unmasked, handler, translate].map(|index| {
+        let (name, params) = (format_ident!("function{index}"), 0..model.semantics.functions[index].params);
+        quote!(|cpu, inst, args| #name(cpu, inst, #(args[#params]),*))
+    });
+    quote!(Some(Interrupts {
+        reset: #reset, illegal: #illegal, external: #external,
+        unmasked: #unmasked, handler: #handler, translate: #translate,
+    }))
 }
 
 fn function(model: &Model, index: usize, function: &Function) -> TokenStream {
@@ -170,7 +188,7 @@ impl Generator<'_> {
             }
             Place::Memory(bits, address) => {
                 let bytes: usize = *bits as usize / 8;
-                self.with(address, quote!(cpu.store::<#bytes, BIG, STRICT>(it, value)?))
+                self.at(address, bytes, quote!(cpu.store::<#bytes, BIG, STRICT>(it, value)?))
             }
             Place::Operand(param) => {
                 let (name, bytes): (Ident, usize) = (operand(*param), self.shape(*param).bits as usize / 8);
@@ -197,7 +215,7 @@ impl Generator<'_> {
             }
             Place::Memory(bits, address) => {
                 let bytes: usize = *bits as usize / 8;
-                let load: TokenStream = self.with(address, quote!(cpu.load::<#bytes, BIG, STRICT>(it)?));
+                let load: TokenStream = self.at(address, bytes, quote!(cpu.load::<#bytes, BIG, STRICT>(it)?));
                 quote!((#load))
             }
             Place::Operand(param) => {
@@ -264,6 +282,16 @@ impl Generator<'_> {
     fn with(&self, value: &Value, body: TokenStream) -> TokenStream {
         let value: TokenStream = self.value(value);
         quote!({ let it: i64 = #value; #body })
+    }
+
+    /// A block in which `it` is the physical address. Only a machine with interrupts translates.
+    fn at(&self, address: &Value, bytes: usize, access: TokenStream) -> TokenStream {
+        let translation: Option<TokenStream> = self
+            .model
+            .semantics
+            .interrupts
+            .map(|_| quote!(let it: i64 = cpu.physical(it, #bytes as i64, false)?;));
+        self.with(address, quote!(#translation #access))
     }
 
     /// The index of a register, as a `usize`.

@@ -11,6 +11,18 @@ pub struct Semantics {
     pub functions: Vec<Function>,
     /// By mode: the bits of its operands, and the mode that declares its cases.
     pub modes: Vec<ModeShape>,
+    pub interrupts: Option<Interrupts>,
+}
+
+/// Three causes, and three indices into [`Semantics::functions`].
+#[derive(Clone, Copy)]
+pub struct Interrupts {
+    pub reset: u32,
+    pub illegal: u32,
+    pub external: u32,
+    pub unmasked: usize,
+    pub handler: usize,
+    pub translate: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -93,11 +105,14 @@ pub enum HostCall {
     Write,
     Read,
     Sbrk,
+    Bare,
+    Raise,
+    Abort,
 }
 
 impl HostCall {
     /// Each with its name and its number of arguments.
-    pub const ALL: [(HostCall, &'static str, usize); 7] = [
+    pub const ALL: [(HostCall, &'static str, usize); 10] = [
         (HostCall::Exit, "exit", 1),
         (HostCall::Put, "put", 2),
         (HostCall::Print, "print", 1),
@@ -105,6 +120,9 @@ impl HostCall {
         (HostCall::Write, "write", 3),
         (HostCall::Read, "read", 3),
         (HostCall::Sbrk, "sbrk", 1),
+        (HostCall::Bare, "bare", 0),
+        (HostCall::Raise, "raise", 1),
+        (HostCall::Abort, "abort", 2),
     ];
 }
 

@@ -43,6 +43,8 @@ pub struct Target {
     /// For each form, the compiled `does` clause.
     #[doc(hidden)]
     pub execute: &'static [sim::Execute],
+    #[doc(hidden)]
+    pub interrupts: Option<sim::Interrupts>,
     /// The name and contents of its `.isa` file, then of those that it builds on.
     #[doc(hidden)]
     pub files: &'static [(&'static str, &'static [u8])],

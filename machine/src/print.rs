@@ -231,8 +231,13 @@ impl<'a> Writer<'a> {
             (Arg::Int(mask), Some(&Number { style: Style::Registers(class), .. })) if mask != 0 => {
                 self.register_list(mask, class, out)
             }
+            (Arg::Int(value), Some(Number { style: Style::Region(_), step, max, .. }))
+                if self.dialect.counts_targets =>
+            {
+                _ = write!(out, "{}", (value as u32 & *max as u32) / step)
+            }
             (Arg::Int(value), Some(Number { style: Style::FromPc(_) | Style::Region(_), .. })) => {
-                _ = write!(out, "{value:#x}")
+                _ = write!(out, "{}{value:#x}", if self.dialect.counts_targets { "@" } else { "" })
             }
             (Arg::Int(value), _) => _ = write!(out, "{value}"),
             (Arg::Address(address @ Address { modifier: Some(modifier), .. }), _) => {

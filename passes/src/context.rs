@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use terrace_base::Lines;
 use terrace_machine::tables::Isa;
 use terrace_machine::{Placement, Unit};
 
@@ -13,6 +14,14 @@ pub struct Context {
     pub goal: Goal,
     /// Whether the program and the runtime are all there is, so that only `main` is called from outside.
     pub whole_program: bool,
+    /// Whether the globals are looked at after the run, so that a whole program must keep them.
+    pub shows_globals: bool,
+    /// Whether C0 programs do without their checks at run time.
+    pub unchecked: bool,
+    /// Whether the code of each C0 statement gets a label, for checking consistency.
+    pub marks_statements: bool,
+    /// Of the file whose lines those checks name.
+    pub lines: Option<Lines>,
     /// What to link the program with, if it is to run by itself.
     pub runtime: Option<Arc<Runtime>>,
     /// Where the code goes. Without it: at the machine's own addresses if it has the runtime, else to a linker.

@@ -6,6 +6,7 @@ mod context;
 pub mod pipeline;
 
 pub mod c;
+pub mod c0;
 pub mod graph;
 pub mod languages;
 pub mod lower;

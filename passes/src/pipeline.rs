@@ -1,11 +1,12 @@
 //! The pipeline: one plain list of passes for each stage.
 
 use crate::c::{self, Dialect};
-use crate::{Pass, PassList, lower, machine, optimise, stack};
+use crate::{Pass, PassList, c0, lower, machine, optimise, stack};
 
 /// Every pass, in the order of the pipeline.
 pub fn all() -> Vec<Pass> {
-    [c_checks(Dialect::TinyC), c_to_executable(), lowering(), optimiser(), back_end(), stack_back_end()]
+    let c0: Vec<Pass> = [c0_checks(), c0_guards(), c0_to_executable(), c0_homes()].concat();
+    [c_checks(Dialect::TinyC), c_to_executable(), c0, lowering(), optimiser(), back_end(), stack_back_end()]
         .concat()
 }
 
@@ -24,6 +25,26 @@ pub fn c_checks(dialect: Dialect) -> Vec<Pass> {
 /// From `typed` to `executable`.
 pub fn c_to_executable() -> Vec<Pass> {
     vec![c::fold_sizeof::pass(), c::erase_annotations::pass(), c::complete_main::pass()]
+}
+
+/// From `c0-syntax` to `c0-typed`. These find every error in a C0 program.
+pub fn c0_checks() -> Vec<Pass> {
+    vec![c0::build_ast::pass(), c0::resolve_stars::pass(), c0::resolve_types::pass(), c0::check_types::pass()]
+}
+
+/// On `c0-typed`: the checks at run time, which a user may do without.
+pub fn c0_guards() -> Vec<Pass> {
+    vec![c0::insert_checks::pass(), c0::limit_memory::pass()]
+}
+
+/// From `c0-typed` to `executable`.
+pub fn c0_to_executable() -> Vec<Pass> {
+    vec![c0::lower_new::pass(), c0::leave_c0::pass(), c0::zero_locals::pass()]
+}
+
+/// On `executable`, for a machine that says where C0's variables lie.
+pub fn c0_homes() -> Vec<Pass> {
+    vec![c0::home_variables::pass()]
 }
 
 /// From `executable` to `ssa`.

@@ -1,15 +1,15 @@
 //! One snapshot for each pass, showing what it changes.
 //!
-//! The input of a pass is `tests/inputs/NAME.ir`, in the text of its input language, or `NAME.c`
-//! or `NAME.mc`, which first goes through the passes before it that are not optional. A pass of
-//! the back end needs a machine, which the first line names: `// target: NAME`.
+//! The input of a pass is `tests/inputs/NAME.ir`, in the text of its input language, or `NAME.c`,
+//! `NAME.mc` or `NAME.c0`, which first goes through the passes before it that are not optional. A pass
+//! of the back end needs a machine, which the first line names: `// target: NAME`.
 
 mod common;
 
 use std::path::Path;
 
-use terrace_base::Sources;
-use terrace_passes::{Context, Pass, Program, Runtime, c, pipeline};
+use terrace_base::{Lines, Sources};
+use terrace_passes::{Context, Pass, Program, Runtime, c, c0, pipeline};
 
 #[test]
 fn every_pass_changes_its_input_as_its_snapshot_shows() {
@@ -28,9 +28,16 @@ fn every_pass_changes_its_input_as_its_snapshot_shows() {
 /// What a checking pass changes is the list of errors.
 fn before_and_after(pass: &Pass, input: &Path) -> String {
     let (mut sources, text) = (Sources::default(), std::fs::read_to_string(input).unwrap());
-    let context = context_for(pass, &text);
+    let mut context = context_for(pass, &text);
     let file = sources.add(input.file_name().unwrap().to_str().unwrap(), text);
     let mut program = match common::dialect_of(input) {
+        None if input.extension().is_some_and(|extension| extension == "c0") => {
+            context.lines = Some(Lines::of(file));
+            let mut program = c0::parse(file);
+            let earlier = common::c0_to_ssa().into_iter().take_while(|other| other.name != pass.name);
+            program.run(&earlier.collect::<Vec<Pass>>(), &context, None);
+            program
+        }
         None => Program::parse(pass.input, file, &context).unwrap(),
         Some(dialect) => {
             let mut earlier = match context.target.and_then(|isa| isa.stack) {

@@ -2,9 +2,11 @@
 
 mod arguments;
 mod assemble;
+mod bare;
 mod binary;
 mod check;
 mod compile;
+mod consistency;
 mod disassemble;
 mod files;
 mod isa;

@@ -9,6 +9,9 @@ use terrace_base::{Diagnostic, Sources, Span};
 /// An exit status.
 pub type Status = u8;
 
+/// The simulated program faulted.
+pub const FAULT: Status = 125;
+
 /// More are nearly always consequences of these.
 const MAX_ERRORS: usize = 50;
 
@@ -55,7 +58,7 @@ impl Failure {
         let (errors, status): (Errors, Status) = match self {
             Failure::Input(errors) => (errors, 1),
             Failure::Usage(error) => (vec![error], 2),
-            Failure::Fault(error) => (vec![error], 125),
+            Failure::Fault(error) => (vec![error], FAULT),
             Failure::ClosedPipe => (Vec::new(), 0),
         };
         let colour: bool = std::io::stderr().is_terminal()

@@ -3,20 +3,22 @@
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 
-use terrace::driver::Job;
-use terrace_base::{Diagnostic, Sources, Span};
-use terrace_machine::sim::{Host, Options, Simulator, Stop};
+use terrace::driver::{Globals, Job, Language};
+use terrace_base::{Diagnostic, SourceFile, Sources, Span};
+use terrace_machine::sim::{Bare, Host, Options, Simulator, Stop};
 use terrace_machine::stack::{self, Code};
 use terrace_machine::tables::{Isa, Reg};
 use terrace_machine::{Object, Placement, SectionKind, Target, Writer};
 use terrace_passes::Program;
+use terrace_passes::languages::c0::typed::Item;
 use terrace_passes::stack::code::Listing;
 
 use super::assemble::Assembler;
+use super::bare::{BareFlags, no_interrupts};
 use super::binary::{self, Binary};
-use super::report::{Failure, Status, note};
+use super::report::{FAULT, Failure, Status, note};
 use super::session::{Flags, Inputs};
-use super::{files, run_stack};
+use super::{consistency, files, run_stack};
 
 #[derive(clap::Args)]
 pub struct Run {
@@ -28,14 +30,29 @@ pub struct Run {
     /// Print main's result, the instructions run and the size of the code
     #[arg(long)]
     stats: bool,
+    /// After the run, print the value of each global
+    #[arg(long, conflicts_with = "start_after")]
+    globals: bool,
     /// Print each instruction as it runs, and the registers that it changes or the stack
     #[arg(long)]
     trace: bool,
     /// Stop with a fault after N instructions
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
+    /// C0: run an interpreter in step, and check the consistency relations after each statement; implies -O0
+    #[arg(long, conflicts_with_all = ["trace", "start_after", "syntax"])]
+    check_consistency: bool,
+    #[command(flatten)]
+    bare: BareFlags,
     #[command(flatten)]
     flags: Flags,
+}
+
+/// What the flags want to know of a compiled program's source.
+#[derive(Default)]
+struct Known {
+    globals: Option<Globals>,
+    interpreted: Option<Vec<Item>>,
 }
 
 pub fn execute(command: &Run, sources: &mut Sources) -> Result<Status, Failure> {
@@ -47,24 +64,41 @@ pub fn execute(command: &Run, sources: &mut Sources) -> Result<Status, Failure> 
         [path] if command.inputs.lang.is_none() && command.flags.start_after.is_none() => {
             if let Some(target) = run_stack::target_of(path, command.flags.target.as_deref())? {
                 let code: Code = run_stack::assemble(target.isa, path, sources)?;
-                return command.simulate_stack(target, &code, Options { compiled: false }, sources);
+                command.refuse_source_flags()?;
+                if command.bare.bare {
+                    return Err(no_interrupts(target.isa));
+                }
+                return command.simulate_stack(target, &code, Options { compiled: false }, None, sources);
             }
             if let Some((target, object)) = command.load(path, sources)? {
-                return command.simulate(target, &object, Options { compiled: false }, sources);
+                return command.run_loaded(target, &object, sources);
             }
         }
         _ => command.inputs.load(sources)?,
     }
-    let (job, program): (Job, Program) =
-        command.flags.compile(&command.inputs.languages(sources), Job::standalone)?;
+    if command.bare.bare {
+        return Err(Failure::usage("`--bare` runs one file of assembly"));
+    }
+    let files: Vec<(&SourceFile, Language)> = command.inputs.languages(sources);
+    let interpreted: Option<Vec<Item>> =
+        command.check_consistency.then(|| consistency::prepare(&files, &job)).transpose()?;
+    let (job, program): (Job, Program) = command.flags.compile(&files, |mut job| {
+        job.context.shows_globals = command.globals;
+        if command.check_consistency { job.for_consistency() } else { job }.standalone()
+    })?;
+    let globals: Option<Globals> = command.globals.then(|| Globals::of(&files, &job)).transpose()?;
     if let Some(items) = program.items::<Listing>() {
         let code: Code = stack::resolve(items.flat_map(Listing::lines).cloned())?;
-        return command.simulate_stack(job.target, &code, Options { compiled: true }, sources);
+        return command.simulate_stack(job.target, &code, Options { compiled: true }, globals, sources);
     }
     match &program.into_items::<Object>()?[..] {
-        [object] if object.entry.is_some() => {
-            command.simulate(job.target, object, Options { compiled: true }, sources)
-        }
+        [object] if object.entry.is_some() => command.simulate(
+            job.target,
+            object,
+            Options { compiled: true },
+            Known { globals, interpreted },
+            sources,
+        ),
         _ => Err(Failure::input("this object has no addresses yet, so it cannot run")),
     }
 }
@@ -75,6 +109,9 @@ impl Run {
         let (bytes, target): (Vec<u8>, Option<&str>) = (files::read(path)?, self.flags.target.as_deref());
         let ends_in = |wanted: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
         if ends_in(Binary::Bin.extension()) || binary::identify(path, &bytes)?.is_some() {
+            if self.bare.bare {
+                return Err(Failure::usage("`--bare` runs assembly, which it places at address 0"));
+            }
             let (target, object): (&Target, Object) = binary::load(path, &bytes, target)?;
             let unlinked = || {
                 Failure::input(format!(
@@ -86,11 +123,29 @@ impl Run {
         }
         if ends_in("s") || ends_in("asm") || self.syntax.is_some() {
             let assembler: Assembler = Assembler::new(target, self.syntax.as_deref())?;
-            let placement: Placement = Placement::native(assembler.target.isa);
+            let placement: Placement =
+                if self.bare.bare { Bare::PLACEMENT } else { Placement::native(assembler.target.isa) };
             return Ok(Some((assembler.target, assembler.assemble(path, bytes, placement, sources)?)));
         }
         Inputs::add(path, bytes, sources);
         Ok(None)
+    }
+
+    fn refuse_source_flags(&self) -> Result<(), Failure> {
+        if self.globals || self.check_consistency {
+            return Err(Failure::usage("`--globals` and `--check-consistency` need a program's source"));
+        }
+        Ok(())
+    }
+
+    fn run_loaded(&self, target: &Target, object: &Object, sources: &Sources) -> Result<Status, Failure> {
+        self.refuse_source_flags()?;
+        if !self.bare.bare {
+            return self.simulate(target, object, Options { compiled: false }, Known::default(), sources);
+        }
+        let steps: u64 =
+            self.bare.run(target, object, self.max_steps.unwrap_or(u64::MAX), self.trace, sources)?;
+        Ok(self.finish(0, steps, object.section(SectionKind::Text).size))
     }
 
     fn simulate(
@@ -98,12 +153,15 @@ impl Run {
         target: &Target,
         object: &Object,
         options: Options,
+        known: Known,
         sources: &Sources,
     ) -> Result<Status, Failure> {
         let mut streams: Streams = Streams::new(self.trace);
         let mut simulator: Simulator<'_> = Simulator::new(target, object, &mut streams, options);
         let limit: u64 = self.max_steps.unwrap_or(u64::MAX);
-        let stop: Stop = if self.trace {
+        let stop: Stop = if let Some(items) = &known.interpreted {
+            consistency::run(items, target.isa, object, &mut simulator, limit)?
+        } else if self.trace {
             trace(&mut simulator, target.isa, object, sources, limit)
         } else {
             simulator.run(limit)
@@ -115,7 +173,8 @@ impl Run {
             span: simulator.blame(),
             size: object.section(SectionKind::Text).size.saturating_sub(object.runtime_bytes),
         };
-        self.conclude(ending, streams)
+        known.globals.inspect(|globals| globals.print(object, &mut simulator));
+        self.conclude(ending, streams, sources)
     }
 
     fn simulate_stack(
@@ -123,6 +182,7 @@ impl Run {
         target: &Target,
         code: &Code,
         options: Options,
+        globals: Option<Globals>,
         sources: &Sources,
     ) -> Result<Status, Failure> {
         let mut streams: Streams = Streams::new(self.trace);
@@ -140,13 +200,20 @@ impl Run {
             span: Some(simulator.blame),
             size: code.own_length(),
         };
-        self.conclude(ending, streams)
+        globals.inspect(|globals| globals.print_cells(&mut simulator.cpu));
+        self.conclude(ending, streams, sources)
     }
 
-    fn conclude(&self, ending: Ending, mut streams: Streams) -> Result<Status, Failure> {
+    fn conclude(&self, ending: Ending, mut streams: Streams, sources: &Sources) -> Result<Status, Failure> {
         let Ending { stop, steps, address, span, size } = ending;
         if let Some(error) = streams.output.flush().err().or(streams.error) {
             return Err(files::failed("standard output", &error));
+        }
+        if let Stop::Failed { located } = stop {
+            span.filter(|_| !located)
+                .and_then(|span| sources.position(span))
+                .inspect(|place| note(&format!(" --> {place}")));
+            return Ok(FAULT);
         }
         let Stop::Exit(result) = stop else {
             let fault: Diagnostic = Diagnostic::new(span.unwrap_or_default(), stop.to_string());
@@ -154,10 +221,14 @@ impl Run {
                 fault.help(format!("the program stopped at {address}, after {steps} instructions")),
             ));
         };
+        Ok(self.finish(result, steps, size))
+    }
+
+    fn finish(&self, result: i32, steps: u64, size: u32) -> Status {
         if self.stats {
             note(&format!("result={result} instructions={steps} code-bytes={size}"));
         }
-        Ok(result as Status)
+        result as Status
     }
 }
 

@@ -36,6 +36,9 @@ pub struct Flags {
     /// The optimisation level: -O0, -O1, -O2 (the default, also -O) or -Os
     #[arg(short = 'O', value_name = "LEVEL", value_parser = level, overrides_with = "level", default_value = "2", hide_default_value = true)]
     pub level: Level,
+    /// C0: leave out the checks at run time
+    #[arg(long)]
+    pub no_checks: bool,
     /// Replace the optional passes: `inline,repeat(gvn,dce),licm`
     #[arg(long, value_name = "LIST", help_heading = "Passes")]
     pub passes: Option<String>,
@@ -143,7 +146,9 @@ impl Flags {
             .filter(|name| *name != Selection::ALL)
             .chain(self.start_after.as_deref())
             .try_for_each(|name| find_pass(name).map(drop))?;
-        Job::new(target, self.level, self.passes.as_deref()).map_err(Failure::Usage)
+        let mut job: Job = Job::new(target, self.level, self.passes.as_deref()).map_err(Failure::Usage)?;
+        job.context.unchecked = self.no_checks;
+        Ok(job)
     }
 
     /// One `--passes` may serve many targets, so a pass that this one has no place for is no error.

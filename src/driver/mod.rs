@@ -2,6 +2,7 @@
 
 mod added;
 mod dump;
+mod globals;
 mod language;
 mod stack;
 mod watch;
@@ -11,8 +12,9 @@ use std::sync::Arc;
 pub use added::Added;
 use added::with_added;
 pub use dump::{Header, last_dump};
+pub use globals::Globals;
 pub use language::Language;
-use terrace_base::{Diagnostic, Name, SourceFile, Span};
+use terrace_base::{Diagnostic, Lines, Name, SourceFile, Span};
 use terrace_machine::Target;
 use terrace_nanopass::Times;
 use terrace_passes::machine::link_runtime;
@@ -80,6 +82,17 @@ impl Job {
         self
     }
 
+    /// Makes the code that C0's consistency relations speak of: not optimised, with a label for each statement.
+    pub fn for_consistency(mut self) -> Job {
+        self.context.marks_statements = true;
+        self.stages.retain(|stage| matches!(stage, Stage::Fixed(_)));
+        let takes_units =
+            |stage: &Stage| matches!(stage, Stage::Fixed(pass) if pass.input.is::<terrace_machine::Unit>());
+        let position: usize = self.stages.iter().position(takes_units).unwrap_or(self.stages.len());
+        self.stages.insert(position, Stage::Fixed(terrace_passes::c0::consistency::label_statements()));
+        self
+    }
+
     /// Leaves out the last pass, so that the result is a `listing`.
     pub fn without_encoding(mut self) -> Job {
         self.stages.retain(
@@ -121,8 +134,11 @@ impl Job {
 
     /// What each file goes through by itself, before [`Job::stages`].
     pub fn front(&self, language: Language) -> Vec<Stage> {
-        let passes: Vec<Pass> =
-            if self.target.isa.stack.is_some() { language.to_executable() } else { language.to_ssa() };
+        let passes: Vec<Pass> = if self.target.isa.stack.is_some() {
+            language.to_executable(&self.context)
+        } else {
+            language.to_ssa(&self.context)
+        };
         fixed(with_added(passes, &self.added))
     }
 
@@ -133,7 +149,10 @@ impl Job {
         watch: &mut Watch<'_>,
     ) -> Result<Program, Errors> {
         let parsed: Program = watch.time("parse", || language.parse(file));
-        self.finish(parsed, &self.front(language), watch)
+        // C0's checks at run time name the lines of their file.
+        let lines: Option<Lines> = (language == Language::C0).then(|| Lines::of(file));
+        let job: Job = Job { context: Context { lines, ..self.context.clone() }, ..self.clone() };
+        job.finish(parsed, &self.front(language), watch)
     }
 
     /// Whether this target has a place for an optional pass.

@@ -1,10 +1,14 @@
 //! How a job differs for a stack machine: its passes start at `executable`, and it always makes one
 //! whole program.
 
-use terrace_base::SourceFile;
+use std::collections::HashMap;
+
+use terrace_base::{Name, SourceFile};
 use terrace_passes::Program;
 use terrace_passes::languages::executable;
+use terrace_passes::languages::stack::cells::{Item, ItemForm};
 use terrace_passes::optimise::Level;
+use terrace_passes::pipeline::Stage;
 use terrace_passes::stack::fuse_addressing;
 
 use super::{Errors, Job, Language, Watch};
@@ -26,4 +30,19 @@ pub(super) fn compile(
         items.extend(job.translate(file, language, watch)?.into_items()?);
     }
     job.finish(Program::new(items), &job.stages, watch)
+}
+
+/// The address of each global. Later passes no longer know their names.
+pub(super) fn global_cells(
+    job: &Job,
+    files: &[(&SourceFile, Language)],
+) -> Result<HashMap<Name, u32>, Errors> {
+    let is_later = |stage: &Stage| matches!(stage, Stage::Fixed(pass) if pass.input.is::<Item>());
+    let stages: Vec<Stage> = job.stages.iter().take_while(|stage| !is_later(stage)).cloned().collect();
+    let items: Vec<Item> =
+        compile(&Job { stages, ..job.clone() }, files, &mut Watch::default())?.into_items()?;
+    let global = |item: &Item| {
+        if let ItemForm::Global { name, address } = *item.form { Some((name, address)) } else { None }
+    };
+    Ok(items.iter().filter_map(global).collect())
 }

@@ -2,6 +2,9 @@
 
 use std::fmt::Debug;
 
+use logos::{Lexer, Logos};
+use terrace_base::describe_char;
+
 /// The kinds of token and node of one language.
 pub trait Kind: Copy + Eq + Debug + Send + Sync + 'static {
     /// Every kind, at the index that [`Kind::index`] gives.
@@ -40,3 +43,20 @@ macro_rules! kinds {
     };
 }
 pub(crate) use kinds;
+
+/// Takes the rest of a `/*` comment, which is an error if it has no end.
+pub(crate) fn block_comment<'a, K: Logos<'a, Source = str>>(lexer: &mut Lexer<'a, K>) -> bool {
+    let end: Option<usize> = lexer.remainder().find("*/");
+    lexer.bump(end.map_or(lexer.remainder().len(), |at| at + 2));
+    end.is_some()
+}
+
+/// What is wrong with an error token that starts with this character.
+pub(crate) fn lexical_error(first: char) -> String {
+    match first {
+        '/' => "this comment has no end".to_owned(),
+        '"' => "this string has no end".to_owned(),
+        '\'' => "this character constant has no end".to_owned(),
+        stray => format!("stray character {}", describe_char(stray)),
+    }
+}

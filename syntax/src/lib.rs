@@ -6,6 +6,7 @@
 //! Internal to terrace: only what the `terrace` crate re-exports is stable.
 
 pub mod c;
+pub mod c0;
 mod kind;
 mod parser;
 mod tree;

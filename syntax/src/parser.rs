@@ -23,7 +23,7 @@ const MAX_ERRORS: usize = 50;
 pub(crate) struct Token<K> {
     pub kind: K,
     /// It ends where the next one starts.
-    start: u32,
+    pub start: u32,
 }
 
 /// An error has been reported and the current rule cannot go on.
@@ -161,6 +161,15 @@ impl<'a, K: Kind, S> Parser<'a, K, S> {
             return Ok(());
         }
         self.expected(&kind.spelling().map_or("a name".to_owned(), |text| format!("`{text}`")))
+    }
+
+    /// Takes a token if `read` can make sense of it.
+    pub fn literal<T>(&mut self, read: fn(&str) -> Result<T, String>) -> Parsed {
+        match read(self.text()) {
+            Ok(_) => self.bump(),
+            Err(message) => return self.fail(message),
+        }
+        Ok(())
     }
 
     pub fn mark(&mut self) -> Mark {

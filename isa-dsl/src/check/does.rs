@@ -42,6 +42,22 @@ impl Checker<'_> {
         self.semantics.forms[usize::from(id.0)] = Some(behaviour);
         Ok(())
     }
+
+    /// Resolves a function that the simulator calls itself, with so many arguments.
+    pub(super) fn function_index(&mut self, name: Token, params: usize) -> Result<usize> {
+        let mut resolver: Resolver<'_, '_> = Resolver {
+            checker: self,
+            params: &[],
+            locals: Vec::new(),
+            count: 0,
+            callers: Vec::new(),
+            used: Vec::new(),
+        };
+        match resolver.call(name, vec![Value::Int(0); params])? {
+            Value::Call(index, _) => Ok(index),
+            _ => fail(name.span, "this must be a function of the file"),
+        }
+    }
 }
 
 struct Resolver<'c, 'a> {

@@ -46,6 +46,14 @@ impl<'a> Checker<'a> {
         for id in 0..self.forms.len() as u16 {
             self.finish(FormId(id), Span::NONE)?;
         }
+        for form in self.forms.iter_mut().filter(|form| matches!(form.body, Body::Pseudo(_))) {
+            form.syntaxes = leak(
+                form.syntaxes
+                    .iter()
+                    .filter(|syntax| !self.without_pseudos.contains(&syntax.dialect))
+                    .copied(),
+            );
+        }
         for item in self.items() {
             match item {
                 Item::Spell { form, syntaxes } => self.respell(*form, syntaxes)?,

@@ -15,6 +15,7 @@ mod select;
 mod settings;
 mod stack;
 mod syntax;
+mod system;
 
 use rustc_hash::FxHashMap;
 use terrace_base::{Diagnostic, Span};
@@ -52,6 +53,8 @@ pub fn check(description: Description) -> Result<Model> {
     let (Some(abi), true) = (abi, checker.missing.is_empty()) else {
         return Err(checker.incomplete(description.summary.span));
     };
+    let regions = checker.regions(abi.frames.is_some())?;
+    checker.semantics.interrupts = checker.interrupts(delay_filler.is_some())?;
     let isa: Isa = Isa {
         name: description.name,
         summary: description.summary.text,
@@ -66,6 +69,7 @@ pub fn check(description: Description) -> Result<Model> {
         dialects: leak(dialects),
         abi,
         stack: leak(stack).first(),
+        regions,
         elf,
         aout,
         delay_filler,
@@ -93,6 +97,8 @@ struct Checker<'a> {
     dialect_names: Vec<&'static str>,
     /// By dialect: the parts of a mnemonic that may be left out.
     optional_in_mnemonics: Vec<&'static [&'static str]>,
+    /// The dialects in which only real instructions can be written.
+    without_pseudos: Vec<u8>,
     registers: Vec<Register>,
     classes: Vec<Class>,
     numbers: Vec<Number>,

@@ -1,7 +1,7 @@
 //! The blocks `memory`, `dialect`, `abi`, `elf` and `aout`, and the forms that the compiler asks for by name.
 
 use terrace_isa_tables::{
-    AOut, Abi, Body, Datum, Dialect, Elf, FormId, Hooks, Kind, Memory, Number, Plain, Reg, RegSet,
+    AOut, Abi, Body, Datum, Dialect, Elf, FormId, Frames, Hooks, Kind, Memory, Number, Plain, Reg, RegSet,
     RegisterNumbers,
 };
 
@@ -26,9 +26,10 @@ impl Checker<'_> {
             unit: block.or("unit", 4, |v| v.choice(&SIZES))?,
             word_align,
             strict,
-            text: block.or("text", 0x40_0000, Values::int)?,
-            data: block.or("data", None, |v| if v.flag("follows") { Ok(None) } else { v.int().map(Some) })?,
-            stack: block.or("stack", 0x7fff_0000, Values::int)?,
+            text: block.or("text", 0x40_0000, |v| self.setting(v))?,
+            data: block
+                .or("data", None, |v| if v.flag("follows") { Ok(None) } else { self.setting(v).map(Some) })?,
+            stack: block.or("stack", 0x7fff_0000, |v| self.setting(v))?,
         })
     }
 
@@ -48,7 +49,7 @@ impl Checker<'_> {
     }
 
     fn dialect(&mut self, name: &'static str) -> Result<Dialect> {
-        let keys: &str = "name comment register numbers labels reserved commas pseudos align word directives preamble optional exact grammar names variable data";
+        let keys: &str = "name comment register numbers labels reserved commas targets pseudos align word directives preamble optional exact grammar names variable data";
         let block: Settings = self.settings("dialect", Some(name), keys)?;
         let texts = |key: &str, default: &'static [&'static str]| {
             block.or(key, default, |v| v.all(Values::text).map(leak))
@@ -62,6 +63,10 @@ impl Checker<'_> {
         ];
         let (word, aligns_data): (u32, bool) =
             block.or("word", (4, false), |v| Ok((v.choice(&SIZES[1..])?, v.flag("aligned"))))?;
+        let pseudos: Option<bool> = block.or("pseudos", Some(false), |v| {
+            v.choice(&[("expanded", Some(false)), ("kept", Some(true)), ("refused", None)])
+        })?;
+        self.without_pseudos.extend(pseudos.is_none().then_some(self.optional_in_mnemonics.len() as u8));
         self.optional_in_mnemonics.push(texts("optional", &[])?);
         Ok(Dialect {
             name: block.or("name", name, Values::text)?,
@@ -71,7 +76,8 @@ impl Checker<'_> {
             label_prefix: block.or("labels", "", Values::text)?,
             reserved: texts("reserved", &[])?,
             optional_commas: switch("commas", "required", "optional")?,
-            keeps_pseudos: switch("pseudos", "expanded", "kept")?,
+            counts_targets: switch("targets", "addresses", "counted")?,
+            keeps_pseudos: pseudos == Some(true),
             align_is_power: switch("align", "bytes", "power")?,
             aligns_data,
             word,
@@ -129,9 +135,11 @@ impl Checker<'_> {
 
     /// `None` if something is missing.
     pub(super) fn abi(&mut self) -> Result<Option<Abi>> {
-        let keys: &str = "stack arguments private home result address_result link scratch saved spilled";
+        let keys: &str =
+            "stack header arguments private home result address_result link scratch saved spilled";
         let block: Settings = self.settings("abi", None, keys)?;
         let hooks: Option<Hooks> = self.hooks()?;
+        let frames: Option<Frames> = self.frames(&block)?;
         let register = |v: &mut Values| self.register_names.find(v.token()?, "register");
         let registers = |key: &str| block.or(key, Vec::new(), |v| v.all(register));
         let stack: Option<(Reg, bool, u32)> = block.get("stack", |v| {
@@ -164,6 +172,7 @@ impl Checker<'_> {
             saved: saved.into_iter().collect(),
             spilled: block.get("spilled", |v| self.form_names.find(v.token()?, "case"))?,
             hooks,
+            frames,
         };
         let passed: RegSet = abi
             .arguments
@@ -232,7 +241,7 @@ impl Checker<'_> {
         Ok(complete())
     }
 
-    fn required_hook(&mut self, name: &str, params: &str) -> Result<Option<FormId>> {
+    pub(super) fn required_hook(&mut self, name: &str, params: &str) -> Result<Option<FormId>> {
         let form: Option<FormId> = self.hook(name, params)?;
         if form.is_none() {
             self.missing.push(format!("`pseudo {name}({params})`"));

@@ -10,7 +10,9 @@ pub enum Item {
     /// `extend` or `include`.
     Include(Token),
     Remove(Vec<Token>),
-    /// `memory`, `abi`, `stack`, `elf`, `aout`, or a `dialect` with its name.
+    /// Removes every instruction so far that no `keep` names.
+    Keep(Vec<Token>),
+    /// A block such as `memory` or `abi`, or a `dialect` with its name.
     Settings {
         block: Token,
         name: Option<Token>,

@@ -9,8 +9,8 @@ use super::cursor::Cursor;
 use super::lexer::{Kind, Token};
 use crate::{Result, fail};
 
-const KEYWORDS: &str = "extend include remove memory abi stack elf dialect delay registers class wired alias number modifier \
-                        fn const mode inst pseudo relax spell opposite select pattern shorten peephole routine scheme for list";
+const KEYWORDS: &str = "extend include remove keep memory abi stack elf dialect delay registers class wired alias number modifier \
+                        regions interrupts fn const mode inst pseudo relax spell opposite select pattern shorten peephole routine scheme for list";
 
 impl Cursor<'_> {
     pub fn item(&mut self) -> Result<Item> {
@@ -21,7 +21,8 @@ impl Cursor<'_> {
         Ok(match self.next().text {
             "extend" | "include" => Item::Include(self.string()?),
             "remove" => Item::Remove(self.atoms()?),
-            "memory" | "abi" | "stack" | "elf" | "aout" => {
+            "keep" => Item::Keep(self.atoms()?),
+            "regions" | "interrupts" | "memory" | "abi" | "stack" | "elf" | "aout" => {
                 Item::Settings { block: keyword, name: None, entries: self.settings()? }
             }
             "dialect" => {

@@ -1,5 +1,5 @@
 //! From files to one list of items: follows `extend` and `include`, lets a file replace what those
-//! define, and carries out `remove`.
+//! define, and carries out `remove` and `keep`.
 
 pub mod ast;
 mod cursor;
@@ -43,6 +43,7 @@ pub fn read(
         items: Vec::new(),
         defined: FxHashMap::default(),
         removed: FxHashSet::default(),
+        kept: FxHashSet::default(),
     };
     let summary: Token = reader.file(path, Span::NONE)?;
     let Reader { mut items, removed, files, .. } = reader;
@@ -65,6 +66,8 @@ struct Reader<'a> {
     /// By namespace and name, an index into `items`.
     defined: FxHashMap<(&'static str, &'static str), usize>,
     removed: FxHashSet<&'static str>,
+    /// What the `keep` items so far have named.
+    kept: FxHashSet<&'static str>,
 }
 
 impl Reader<'_> {
@@ -110,6 +113,7 @@ impl Reader<'_> {
                 return self.file(&path, name.span).map(|_| ());
             }
             (Item::Remove(names), _) => return names.iter().try_for_each(|name| self.mark_removed(*name)),
+            (Item::Keep(names), _) => return self.keep(names),
             (_, Some((space, name))) => {
                 if space == "form" || space == "routine" {
                     self.removed.remove(name.text);
@@ -128,6 +132,17 @@ impl Reader<'_> {
             _ => {}
         }
         self.items.push((file, item));
+        Ok(())
+    }
+
+    fn keep(&mut self, names: &[Token]) -> Result<()> {
+        names.iter().try_for_each(|name| self.mark_removed(*name))?;
+        self.kept.extend(names.iter().map(|name| name.text));
+        self.removed.extend(self.items.iter().filter_map(|(_, item)| match item {
+            Item::Form(form) if matches!(form.body, Body::Real { .. }) => Some(form.name.text),
+            _ => None,
+        }));
+        self.removed.retain(|name| !self.kept.contains(name));
         Ok(())
     }
 

@@ -39,6 +39,7 @@ tables! {
         /// Empty on a stack machine.
         pub abi: Abi,
         pub stack: Option<&'static StackMachine>,
+        pub regions: Option<Regions>,
         pub elf: Option<Elf>,
         pub aout: Option<AOut>,
         /// What stands after a jump when nothing useful does, on a machine with delay slots.

@@ -32,6 +32,8 @@ tables! {
         /// Without any, every name is taken to be fine.
         pub reserved: &'static [&'static str],
         pub optional_commas: bool,
+        /// Whether a number as the target of a jump is what the instruction holds, not an address.
+        pub counts_targets: bool,
         /// Whether compiled code keeps the pseudo-instructions that the dialect can write.
         pub keeps_pseudos: bool,
         /// Whether `.align n` means 2^n bytes, not n.
@@ -99,6 +101,29 @@ tables! {
         /// A case that stands for a word in the frame, if instructions can work on memory.
         pub spilled: Option<FormId>,
         pub hooks: Hooks,
+        /// With these, the stack pointer is the base of the top frame, not its end.
+        pub frames: Option<Frames>,
+    }
+
+    /// Frames that have a header just below their base.
+    pub struct Frames {
+        /// The distances of the header's words from the base.
+        pub return_address: i32,
+        pub previous_base: i32,
+        /// `(size)`: before a call, starts a frame after the present one. `return` drops it.
+        pub open: FormId,
+        /// `(size, overflow)`: jumps to `overflow` unless a frame of this size fits.
+        pub check: FormId,
+    }
+
+    /// Memory as a C0 compiler's consistency relations have it: globals, frames, then the heap.
+    pub struct Regions {
+        /// Holds the start of the data, where the globals lie. Constants follow the code instead.
+        pub globals: Reg,
+        /// Holds the first free address of the heap.
+        pub heap: Reg,
+        pub heap_start: u32,
+        pub heap_end: u32,
     }
 
     /// The forms through which the compiler does what is not selection. The file defines them under these names.
@@ -147,6 +172,11 @@ tables! {
         pub to_data: u32,
         pub to_zeroed: u32,
     }
+}
+
+impl Frames {
+    /// The size of a header.
+    pub const HEADER: u32 = 8;
 }
 
 impl Abi {

@@ -245,7 +245,10 @@ impl<'m, 't> Matcher<'m, 't> {
         {
             return self.register_list(class, progress).map(Arg::Int);
         }
-        let (arg, end): (Arg, usize) = match self.number(start) {
+        let counts: bool =
+            self.vocabulary.dialect.counts_targets && self.vocabulary.isa.number(number).is_relative();
+        let is_address: bool = counts && self.eat(b'@', progress);
+        let (arg, end): (Arg, usize) = match self.number(start + usize::from(is_address)) {
             Ok(read) => read,
             Err(mistake @ (Mistake::Expected { at, .. } | Mistake::Wrong { end: at, .. })) => {
                 return self.miss(at, Miss::Expression(mistake));
@@ -261,12 +264,31 @@ impl<'m, 't> Matcher<'m, 't> {
                 return self.miss(end, Miss::Expression(Mistake::Wrong { start, end, why }));
             }
         }
+        let Some(arg) = (if counts && !is_address {
+            self.counted(arg, self.vocabulary.isa.number(number))
+        } else {
+            Some(arg)
+        }) else {
+            return self
+                .miss(end, Miss::Expression(Mistake::Wrong { start, end, why: "is too far for this jump" }));
+        };
         let fit: Fit = number_fit(self.vocabulary.isa, number, &arg);
         if fit == Fit::No {
             return self.miss(end, Miss::Range { start, end, arg, number });
         }
         *progress = Progress { at: end, fit: progress.fit.min(fit) };
         Some(arg)
+    }
+
+    /// The address that a number stands for as a target, in a dialect that writes them in steps.
+    fn counted(&mut self, arg: Arg, number: &Number) -> Option<Arg> {
+        let Arg::Int(steps) = arg else {
+            return Some(arg);
+        };
+        let bytes: i32 = steps.checked_mul(number.step as i32).filter(|&bytes| number.contains(bytes))?;
+        let Style::FromPc(offset) = number.style else { return Some(Arg::Int(bytes)) };
+        self.evaluator.depends_on_place = true;
+        Some(Arg::at(self.evaluator.program.here(), bytes.wrapping_add(offset)))
     }
 
     /// `list = range ("/" range)*`, `range = REGISTER ("-" REGISTER)?`

@@ -4,9 +4,11 @@
 
 use std::fmt;
 
-use terrace_isa_tables::{MAX_REGISTERS, MAX_SLOTS};
+use terrace_isa_tables::{Isa, MAX_REGISTERS, MAX_SLOTS};
 
 use super::Memory;
+use super::bare::System;
+use crate::{Arg, Inst, Target};
 
 /// The compiled `does` clause of one instruction.
 pub type Execute = fn(&mut Cpu<'_>, &Decoded) -> Result<(), Stop>;
@@ -17,6 +19,25 @@ pub struct Decoded {
     pub execute: Execute,
     pub length: u32,
     pub slots: [i32; MAX_SLOTS],
+}
+
+impl Decoded {
+    pub(super) fn new(target: &Target, inst: &Inst) -> Decoded {
+        let isa: &Isa = target.isa;
+        let (mut slots, mut at): ([i32; MAX_SLOTS], usize) = ([0; MAX_SLOTS], 0);
+        for (param, operand) in isa.form(inst.form).params.iter().zip(inst.operands(isa)) {
+            for (slot, arg) in slots[at..].iter_mut().zip(operand) {
+                *slot = match *arg {
+                    Arg::Reg(reg) => reg.0.into(),
+                    Arg::Case(case) => case.0.into(),
+                    Arg::Int(value) => value,
+                    Arg::Address(_) => 0,
+                };
+            }
+            at += param.kind.slots();
+        }
+        Decoded { execute: target.execute[usize::from(inst.form.0)], length: inst.size(isa), slots }
+    }
 }
 
 /// The program's standard streams.
@@ -44,6 +65,10 @@ pub enum Stop {
     Exit(i32),
     /// A `fault` or `undefined` statement.
     Fault(&'static str),
+    /// The runtime has printed why, and perhaps where.
+    Failed {
+        located: bool,
+    },
     Null(u32),
     Unmapped(u32),
     Misaligned(u32),
@@ -59,6 +84,8 @@ pub enum Stop {
     /// An address outside a stack machine's store.
     NoCell(i32),
     IllegalInstruction,
+    /// An interrupt has cut the instruction short.
+    Aborted,
     StepLimit(u64),
     OutputClosed,
 }
@@ -68,6 +95,7 @@ impl fmt::Display for Stop {
         match *self {
             Stop::Exit(value) => write!(f, "exit with {value}"),
             Stop::Fault(message) => f.write_str(message),
+            Stop::Failed { .. } => f.write_str("the runtime stopped the program"),
             Stop::Null(address) => write!(f, "null pointer access (address {address:#x})"),
             Stop::Unmapped(address) => write!(f, "access to the invalid address {address:#010x}"),
             Stop::Misaligned(address) => write!(f, "access to the misaligned address {address:#010x}"),
@@ -81,6 +109,7 @@ impl fmt::Display for Stop {
             Stop::OutsideCode { address, .. } => write!(f, "jump to address {address}, outside the code"),
             Stop::NoCell(address) => write!(f, "access to the invalid address {address}, outside the store"),
             Stop::IllegalInstruction => f.write_str("illegal instruction"),
+            Stop::Aborted => f.write_str("an interrupt, which only a bare machine can take"),
             Stop::StepLimit(steps) => write!(f, "step limit of {steps} instructions reached"),
             Stop::OutputClosed => f.write_str("the output could not be written"),
         }
@@ -106,9 +135,26 @@ pub struct Cpu<'a> {
     /// Whether an `undefined` statement stops the program.
     pub checked: bool,
     pub host: &'a mut dyn Host,
+    pub(super) system: Option<System>,
 }
 
-impl Cpu<'_> {
+impl<'a> Cpu<'a> {
+    /// At address 0, with every register that is not wired at zero.
+    pub(crate) fn new(isa: &Isa, memory: Memory, host: &'a mut dyn Host) -> Cpu<'a> {
+        let wired =
+            |index: usize| isa.registers.get(index).and_then(|register| register.wired).unwrap_or(0) as u32;
+        Cpu {
+            registers: std::array::from_fn(wired),
+            pc: 0,
+            next: 0,
+            delayed: None,
+            memory,
+            checked: false,
+            host,
+            system: None,
+        }
+    }
+
     #[inline]
     pub fn get(&self, register: usize) -> i64 {
         self.registers[register % MAX_REGISTERS].into()

@@ -25,13 +25,23 @@ pub struct Memory {
     heap: Range<u32>,
     /// The store of a stack machine, which has no pages.
     pub cells: Vec<u32>,
+    /// The first and last address of each store, if they are recorded.
+    writes: Option<Vec<u32>>,
 }
 
 impl Default for Memory {
     fn default() -> Memory {
         let pages: Box<[Option<Box<Page>>]> = vec![None; PAGES].into();
         let pages: Box<[Option<Box<Page>>; PAGES]> = pages.try_into().expect("it was made with this length");
-        Memory { pages, mapped: Vec::new(), code: 0..0, guard: 0..0, heap: 0..0, cells: Vec::new() }
+        Memory {
+            pages,
+            mapped: Vec::new(),
+            code: 0..0,
+            guard: 0..0,
+            heap: 0..0,
+            cells: Vec::new(),
+            writes: None,
+        }
     }
 }
 
@@ -49,6 +59,17 @@ impl Memory {
             room[..count].copy_from_slice(&rest[..count]);
             (at, rest) = (at.wrapping_add(count as u32), &rest[count..]);
         }
+    }
+
+    /// From now on every store is recorded, and none is refused. They take the way of stores into
+    /// the code, so other runs pay nothing for this.
+    pub fn record_writes(&mut self) {
+        (self.code, self.writes) = (0..u32::MAX, Some(Vec::new()));
+    }
+
+    /// Where stores have begun and ended since the last call.
+    pub fn take_writes(&mut self) -> Vec<u32> {
+        self.writes.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
     pub fn start_heap(&mut self, address: u32) {
@@ -73,7 +94,7 @@ impl Memory {
     #[inline]
     pub fn write<const N: usize>(&mut self, address: u32, bytes: [u8; N]) -> Result<(), Stop> {
         if self.code.contains(&address) {
-            return Err(Stop::WroteCode(address));
+            self.record(address, N as u32)?;
         }
         let page: Option<&mut Page> = self.pages[(address >> PAGE_BITS) as usize].as_deref_mut();
         match page.and_then(|page| page[address as usize % PAGE_SIZE..].first_chunk_mut()) {
@@ -86,6 +107,15 @@ impl Memory {
     #[inline]
     pub fn cell(&mut self, address: i64) -> Result<&mut u32, Stop> {
         self.cells.get_mut(address as u32 as usize).ok_or(Stop::NoCell(address as i32))
+    }
+
+    #[cold]
+    fn record(&mut self, address: u32, size: u32) -> Result<(), Stop> {
+        self.writes
+            .as_mut()
+            .ok_or(Stop::WroteCode(address))?
+            .extend([address, address.wrapping_add(size - 1)]);
+        Ok(())
     }
 
     #[cold]

@@ -1,17 +1,20 @@
 //! Loads a program and runs it. Each instruction is decoded once, when it first runs.
 
 use terrace_base::{Name, Span};
-use terrace_isa_tables::{Isa, MAX_REGISTERS, MAX_SLOTS};
+use terrace_isa_tables::Isa;
 
+use super::bare::NOTHING;
 use super::memory::STACK_SIZE;
 use super::{Cpu, Decoded, Host, Memory, Stop};
 use crate::decode::decode_resolved;
-use crate::{Arg, Inst, Object, Section, SectionKind, Target, decode};
+use crate::{Inst, Object, Section, SectionKind, Target, decode};
 
 /// How far past the end of the stack an access still counts as an overflow.
 const GUARD_SIZE: u32 = 512 << 20;
 /// How much of the stack is searched for the call that led into the runtime.
 const CALLER_SEARCH_WORDS: u32 = 256;
+/// What the runtime passes to `__exit` after it has reported a fault.
+pub(crate) const FAILED: i32 = 0x7fff_ff7d;
 
 #[derive(Clone, Copy)]
 pub struct Options {
@@ -55,31 +58,28 @@ impl<'a> Simulator<'a> {
         memory.map(lowest, u64::from(STACK_SIZE) + 256, &[]);
         memory.guard = lowest.saturating_sub(GUARD_SIZE)..lowest.saturating_add(STACK_SIZE + GUARD_SIZE);
 
-        let mut registers: [u32; MAX_REGISTERS] = [0; MAX_REGISTERS];
-        registers
-            .iter_mut()
-            .zip(isa.registers)
-            .for_each(|(value, register)| *value = register.wired.unwrap_or(0) as u32);
-        registers[usize::from(isa.abi.stack_pointer.0)] = stack;
+        if let Some(regions) = isa.regions {
+            memory.map(regions.heap_start, (regions.heap_end - regions.heap_start).into(), &[]);
+        }
+
+        let mut cpu: Cpu<'a> = Cpu::new(isa, memory, host);
+        cpu.registers[usize::from(isa.abi.stack_pointer.0)] = stack;
         let pc: u32 = object.entry.unwrap_or(text.address);
         // A program that starts at `main` returns from there to the end of its text, and so ends.
         if object.address_of(Name::new(Object::MAIN)) == Some(pc) {
-            let end: u32 = memory.code.end;
+            let end: u32 = cpu.memory.code.end;
             match isa.abi.link {
-                Some(link) => registers[usize::from(link.0)] = end,
-                None => memory.map(
+                Some(link) => cpu.registers[usize::from(link.0)] = end,
+                None => cpu.memory.map(
                     stack,
                     4,
                     &if isa.memory.big_endian { end.to_be_bytes() } else { end.to_le_bytes() },
                 ),
             }
         }
-        let cpu: Cpu<'a> =
-            Cpu { registers, pc, next: pc, delayed: None, memory, checked: options.compiled, host };
-        let unused: Decoded =
-            Decoded { execute: |_, _| Err(Stop::IllegalInstruction), length: 0, slots: [0; MAX_SLOTS] };
+        (cpu.pc, cpu.next, cpu.checked) = (pc, pc, options.compiled);
         let index: Vec<u32> = vec![0; text.bytes.len() / isa.memory.unit as usize];
-        Simulator { cpu, steps: 0, target, object, index, decoded: vec![unused], previous: pc }
+        Simulator { cpu, steps: 0, target, object, index, decoded: vec![NOTHING], previous: pc }
     }
 
     /// Runs until the program stops, or until `limit` instructions have run in all.
@@ -116,7 +116,16 @@ impl<'a> Simulator<'a> {
             pc = self.cpu.next;
         };
         (self.steps, self.previous, self.cpu.pc) = (steps, self.cpu.pc, pc);
+        if stop == Stop::Exit(FAILED) && self.has_entered("__exit") {
+            return Stop::Failed { located: self.has_entered("__fail_at") };
+        }
         stop
+    }
+
+    /// The word at an address, in the machine's byte order.
+    pub fn word(&mut self, address: u32) -> Result<u32, Stop> {
+        let word = if self.target.isa.memory.big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
+        self.cpu.memory.read(address).map(word)
     }
 
     /// The instruction that runs next.
@@ -137,8 +146,7 @@ impl<'a> Simulator<'a> {
         for offset in (0..CALLER_SEARCH_WORDS).map(|word| word * 4) {
             let address: u32 =
                 if isa.abi.grows_up { stack.wrapping_sub(offset) } else { stack.wrapping_add(offset) };
-            let word = if isa.memory.big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
-            returns.extend(self.cpu.memory.read(address).map(word));
+            returns.extend(self.word(address));
         }
         let slot: u32 = isa.delay_filler.map_or(0, |_| isa.memory.unit);
         returns.into_iter().find_map(|address| self.object.span_at(address.wrapping_sub(slot + 1)))
@@ -149,9 +157,17 @@ impl<'a> Simulator<'a> {
         text.bytes.get(address.wrapping_sub(text.address) as usize..).unwrap_or_default()
     }
 
+    fn has_entered(&self, function: &str) -> bool {
+        let start: u32 = self.object.section(SectionKind::Text).address;
+        let unit = |address: u32| (address.wrapping_sub(start) / self.target.isa.memory.unit) as usize;
+        self.object
+            .address_of(function.into())
+            .and_then(|address| self.index.get(unit(address)))
+            .is_some_and(|&known| known != 0)
+    }
+
     #[cold]
     fn prepare(&mut self, pc: u32, unit: usize) -> Result<(), Stop> {
-        let isa: &Isa = self.target.isa;
         if unit >= self.index.len() {
             return Err(if unit == self.index.len() && !self.cpu.checked {
                 Stop::Exit(0)
@@ -159,25 +175,10 @@ impl<'a> Simulator<'a> {
                 Stop::NoCode(pc)
             });
         }
-        let inst: Inst = decode_resolved(isa, self.code_at(pc), pc).ok_or(Stop::IllegalInstruction)?;
-        let (mut slots, mut at): ([i32; MAX_SLOTS], usize) = ([0; MAX_SLOTS], 0);
-        for (param, operand) in isa.form(inst.form).params.iter().zip(inst.operands(isa)) {
-            for (slot, arg) in slots[at..].iter_mut().zip(operand) {
-                *slot = match *arg {
-                    Arg::Reg(reg) => reg.0.into(),
-                    Arg::Case(case) => case.0.into(),
-                    Arg::Int(value) => value,
-                    Arg::Address(_) => 0,
-                };
-            }
-            at += param.kind.slots();
-        }
+        let inst: Inst =
+            decode_resolved(self.target.isa, self.code_at(pc), pc).ok_or(Stop::IllegalInstruction)?;
         self.index[unit] = self.decoded.len() as u32;
-        self.decoded.push(Decoded {
-            execute: self.target.execute[usize::from(inst.form.0)],
-            length: inst.size(isa),
-            slots,
-        });
+        self.decoded.push(Decoded::new(self.target, &inst));
         Ok(())
     }
 }

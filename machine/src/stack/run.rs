@@ -1,10 +1,10 @@
 //! Runs the code of a stack machine.
 
 use terrace_base::Span;
-use terrace_isa_tables::{MAX_REGISTERS, MAX_SLOTS, StackMachine};
+use terrace_isa_tables::{MAX_SLOTS, StackMachine};
 
 use super::Code;
-use crate::sim::{Cpu, Decoded, Host, Memory, Options, Stop};
+use crate::sim::{Cpu, Decoded, FAILED, Host, Memory, Options, Stop};
 use crate::{Inst, Target};
 
 pub struct Simulator<'a> {
@@ -26,15 +26,12 @@ impl<'a> Simulator<'a> {
             slots.iter_mut().zip(&inst.args).for_each(|(slot, arg)| *slot = code.value(arg));
             (Decoded { execute: target.execute[usize::from(inst.form.0)], length: 1, slots }, inst.span)
         };
-        let mut registers: [u32; MAX_REGISTERS] = [0; MAX_REGISTERS];
-        registers[usize::from(machine.top.0)] = u32::MAX;
+        let mut cpu: Cpu<'a> = Cpu::new(target.isa, Memory::default(), host);
+        cpu.registers[usize::from(machine.top.0)] = u32::MAX;
         if let Some(heap) = machine.heap {
-            registers[usize::from(heap.0)] = machine.cells;
+            cpu.registers[usize::from(heap.0)] = machine.cells;
         }
-        let mut memory: Memory = Memory::default();
-        memory.cells = vec![0; machine.cells as usize];
-        let cpu: Cpu<'a> =
-            Cpu { registers, pc: 0, next: 0, delayed: None, memory, checked: options.compiled, host };
+        (cpu.memory.cells, cpu.checked) = (vec![0; machine.cells as usize], options.compiled);
         Simulator { cpu, steps: 0, blame: Span::NONE, machine, code: code.insts.iter().map(decode).collect() }
     }
 
@@ -52,7 +49,7 @@ impl<'a> Simulator<'a> {
             self.blame = span.or(self.blame);
             self.cpu.next = self.cpu.pc + 1;
             if let Err(stop) = (inst.execute)(&mut self.cpu, inst) {
-                return stop;
+                return if stop == Stop::Exit(FAILED) { Stop::Failed { located: true } } else { stop };
             }
             self.cpu.pc = self.cpu.next;
         }

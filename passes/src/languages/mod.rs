@@ -5,6 +5,7 @@ mod terminals;
 
 pub mod ast;
 pub mod branching;
+pub mod c0;
 pub mod cfg;
 pub mod conditional_logic;
 pub mod executable;
@@ -31,4 +32,4 @@ pub mod while_loops;
 pub mod word_values;
 
 pub(crate) use terminals::stem;
-pub use terminals::{Atom, Character, Infix, Label, Prefix, Returns, Step, Variable};
+pub use terminals::{Atom, Character, Infix, Label, Prefix, Returns, Step, Variable, is_made_up};

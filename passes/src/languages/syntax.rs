@@ -23,13 +23,15 @@ impl<C> Language<C> for File {
     const NAME: &'static str = "syntax";
 
     fn print(&self, _: &C, out: &mut Printer) {
-        for line in self.tree.to_string().lines() {
-            out.show(format_args!("{}\n", line.trim()));
-        }
+        print_source(&self.tree.to_string(), out);
     }
 
     fn parse(input: &mut Reader<'_>, _: &C) -> Result<File, Diagnostic> {
         input.seek(input.file().text().len());
         Ok(File::new(input.file()))
     }
+}
+
+pub(super) fn print_source(text: &str, out: &mut Printer) {
+    text.lines().for_each(|line| out.show(format_args!("{}\n", line.trim())));
 }

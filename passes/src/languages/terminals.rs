@@ -67,6 +67,11 @@ macro_rules! stem {
 }
 pub(crate) use stem;
 
+/// Whether a pass made up this variable. No name in a source program has a `$`.
+pub fn is_made_up(name: Name) -> bool {
+    name.as_str().contains('$')
+}
+
 impl Step {
     pub fn op(self) -> Infix {
         Infix(if self == Step::Up { BinaryOp::Add } else { BinaryOp::Sub })
@@ -119,15 +124,19 @@ spelt! { Returns, "`void` or `word` or `address`":
     Returns::Nothing => "void", Returns::Number => "word", Returns::Address => "address",
 }
 
+impl fmt::Display for Character {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 as u8 {
+            b'"' => f.write_str("'\"'"),
+            byte @ (b'\t' | b'\n' | b'\r' | b' '..=b'~') => write!(f, "'{}'", byte.escape_ascii()),
+            byte => write!(f, "'\\{byte:o}'"),
+        }
+    }
+}
+
 impl Terminal for Character {
     fn print(&self, out: &mut Printer) {
-        match self.0 as u8 {
-            b'"' => out.text("'\"'"),
-            byte @ (b'\t' | b'\n' | b'\r' | b' '..=b'~') => {
-                out.show(format_args!("'{}'", byte.escape_ascii()))
-            }
-            byte => out.show(format_args!("'\\{byte:o}'")),
-        }
+        out.show(self);
     }
 
     fn parse(input: &mut Reader<'_>) -> Option<Character> {

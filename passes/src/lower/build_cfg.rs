@@ -9,7 +9,7 @@
 use rustc_hash::FxHashMap;
 use terrace_base::{Diagnostic, Name, Span};
 
-use crate::languages::cfg::{Block, Exit, ExitForm, Inst, Item, Slot, Translate};
+use crate::languages::cfg::{Block, Exit, ExitForm, Inst, InstForm, Item, Slot, Translate};
 use crate::languages::scalar_memory::{Stmt, StmtForm};
 use crate::languages::{Atom, Label, Returns, stem};
 use crate::{Cx, Pass};
@@ -65,8 +65,13 @@ impl BuildCfg<'_> {
             StmtForm::Block { body } => body.into_iter().for_each(|stmt| self.cut(stmt)),
             StmtForm::Slot { slot } => self.slots.push(slot),
             StmtForm::Run { inst } => {
+                // A failed check does not come back, and a table without targets leads nowhere.
+                let fails: bool = matches!(*inst.form, InstForm::Call { callee, .. } if callee == Atom::Symbol(stem!("__fail_at")));
                 if let Some((_, body)) = &mut self.open {
                     body.push(inst);
+                }
+                if fails {
+                    self.close(Exit::table(Vec::new(), Atom::Int(0)).at(stmt.span));
                 }
             }
             StmtForm::Leave { exit } => self.close(exit),

@@ -17,7 +17,7 @@ use super::code::{Exit, Function};
 use crate::ssa::Block;
 use crate::{Cx, Pass};
 
-const MAX_FRAME: u64 = 1 << 30;
+pub(super) const MAX_FRAME: u64 = 1 << 30;
 
 pub fn pass() -> Pass {
     super::on_code("lay-out-frame", "Places slots in the frame, and adds prologue and epilogue", run)
@@ -29,24 +29,47 @@ pub fn from_stack_pointer(abi: &Abi, depth: u32, size: u32) -> i32 {
 }
 
 fn run(function: &mut Function<Reg>, isa: &Isa, cx: &Cx<'_>) {
-    let Some(frame) = Frame::new(function, isa) else {
-        return cx.error(Diagnostic::new(
+    let done: Option<()> = match &isa.abi.frames {
+        Some(frames) => super::based_frame::lay_out(function, isa, frames),
+        None => Frame::new(function, isa).map(|frame| {
+            let prologue: Vec<Inst> = frame.prologue(&isa.abi, function.span);
+            fill_in(function, &frame.offsets, prologue, |span| frame.epilogue(&isa.abi, span));
+        }),
+    };
+    if done.is_none() {
+        cx.error(Diagnostic::new(
             function.span,
             format!("the frame of `{}` would be larger than 1 GiB", function.name),
         ));
-    };
+    }
+}
+
+/// Puts offsets in the place of slots, and adds the code at the start and before each return.
+pub(super) fn fill_in(
+    function: &mut Function<Reg>,
+    offsets: &[i32],
+    prologue: Vec<Inst>,
+    epilogue: impl Fn(Span) -> Vec<Inst>,
+) {
     for data in function.blocks.values_mut() {
         for arg in data.insts.iter_mut().flat_map(|inst| &mut inst.args) {
             if let Arg::Address(Address { base: Base::Slot(slot), addend, .. }) = *arg {
-                *arg = Arg::Int(frame.offsets[slot as usize].wrapping_add(addend));
+                *arg = Arg::Int(offsets[slot as usize].wrapping_add(addend));
             }
         }
         if let (Exit::Leave, Some(last)) = (&data.exit, data.insts.len().checked_sub(1)) {
-            data.insts.splice(last..last, frame.epilogue(&isa.abi, data.insts[last].span));
+            data.insts.splice(last..last, epilogue(data.insts[last].span));
         }
     }
-    function.blocks[Block::ENTRY].insts.splice(..0, frame.prologue(&isa.abi, function.span));
+    function.blocks[Block::ENTRY].insts.splice(..0, prologue);
     (function.slots, function.outgoing) = (Vec::new(), None);
+}
+
+/// Those that the function uses and its caller expects back.
+pub(super) fn saved_registers(function: &Function<Reg>, abi: &Abi) -> RegSet {
+    let args = function.insts().flat_map(|inst| &inst.args);
+    args.filter_map(|arg| if let Arg::Reg(reg) = arg { Some(*reg) } else { None }).collect::<RegSet>()
+        & abi.saved
 }
 
 struct Frame {
@@ -62,11 +85,7 @@ struct Frame {
 impl Frame {
     fn new(function: &Function<Reg>, isa: &Isa) -> Option<Frame> {
         let abi: &Abi = &isa.abi;
-        let named = function
-            .insts()
-            .flat_map(|inst| &inst.args)
-            .filter_map(|arg| if let Arg::Reg(reg) = arg { Some(*reg) } else { None });
-        let saved: RegSet = named.collect::<RegSet>() & abi.saved
+        let saved: RegSet = saved_registers(function, abi)
             | abi.link.filter(|_| function.outgoing.is_some()).into_iter().collect();
         let pushed: RegSet =
             if abi.hooks.push_all.and(abi.hooks.pop_all).is_some() { saved } else { RegSet::EMPTY };

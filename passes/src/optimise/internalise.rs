@@ -21,7 +21,7 @@ fn run(items: &mut [Item], cx: &Context) {
     for item in items.iter_mut().filter(|item| cx.whole_program && item.name() != main) {
         match item {
             Item::Function(function) => function.exported = false,
-            Item::Data(data) => data.exported = false,
+            Item::Data(data) => data.exported &= cx.shows_globals,
         }
     }
 }

@@ -4,6 +4,8 @@ use super::{Member, Struct, Type, TypeKind};
 use crate::DataLayout;
 
 pub const MAX_OBJECT_SIZE: u32 = 1 << 28;
+/// Of all globals together.
+pub const MAX_DATA_SIZE: u64 = 1 << 30;
 
 /// A struct belongs to one compilation, and so to one layout: its shape is computed once.
 pub(super) struct Shape {
@@ -17,7 +19,11 @@ impl Type {
         match self.kind() {
             TypeKind::Void | TypeKind::Function(..) => 0,
             TypeKind::Char | TypeKind::UnsignedChar | TypeKind::Error => 1,
-            TypeKind::Int | TypeKind::Unsigned | TypeKind::Pointer(_) => layout.word_size,
+            TypeKind::Int
+            | TypeKind::Unsigned
+            | TypeKind::Bool
+            | TypeKind::WideChar
+            | TypeKind::Pointer(_) => layout.word_size,
             TypeKind::Array(element, length) => element.size(layout).saturating_mul(*length),
             TypeKind::Struct(record) if self.is_complete() => record.shape(layout).size,
             TypeKind::Struct(_) => 0,
@@ -26,7 +32,11 @@ impl Type {
 
     pub fn align(self, layout: DataLayout) -> u32 {
         match self.kind() {
-            TypeKind::Int | TypeKind::Unsigned | TypeKind::Pointer(_) => layout.word_align,
+            TypeKind::Int
+            | TypeKind::Unsigned
+            | TypeKind::Bool
+            | TypeKind::WideChar
+            | TypeKind::Pointer(_) => layout.word_align,
             TypeKind::Array(element, _) => element.align(layout),
             TypeKind::Struct(record) if self.is_complete() => record.shape(layout).align,
             _ => 1,
@@ -41,6 +51,12 @@ impl Member {
 }
 
 impl Struct {
+    /// The last field that starts at or before an offset.
+    pub fn member_covering(&'static self, offset: u32, layout: DataLayout) -> Member {
+        let after: usize = self.shape(layout).offsets.partition_point(|&start| start <= offset);
+        Member { owner: self, index: after.saturating_sub(1) }
+    }
+
     fn shape(&self, layout: DataLayout) -> &Shape {
         let round =
             |size: u32, align: u32| -> u32 { size.checked_next_multiple_of(align).unwrap_or(u32::MAX) };

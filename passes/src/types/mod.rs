@@ -6,7 +6,7 @@ mod text;
 use std::hash::{Hash, Hasher};
 use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
-pub use layout::MAX_OBJECT_SIZE;
+pub use layout::{MAX_DATA_SIZE, MAX_OBJECT_SIZE};
 use rustc_hash::FxHashMap;
 use terrace_base::Name;
 pub use text::Definition;
@@ -20,6 +20,9 @@ pub enum TypeKind {
     Unsigned,
     Char,
     UnsignedChar,
+    /// C0's `bool` and `char`. Each takes a word.
+    Bool,
+    WideChar,
     Pointer(Type),
     /// A length of 0 means that it is not known.
     Array(Type, u32),
@@ -72,6 +75,8 @@ impl Type {
         UNSIGNED = Unsigned,
         CHAR = Char,
         UNSIGNED_CHAR = UnsignedChar,
+        BOOL = Bool,
+        WIDE_CHAR = WideChar,
         ERROR = Error
     );
 
@@ -107,7 +112,8 @@ impl Type {
     }
 
     pub fn is_integer(self) -> bool {
-        matches!(self.kind(), TypeKind::Int | TypeKind::Unsigned) || self.is_char()
+        matches!(self.kind(), TypeKind::Int | TypeKind::Unsigned | TypeKind::Bool | TypeKind::WideChar)
+            || self.is_char()
     }
 
     pub fn is_char(self) -> bool {
@@ -138,6 +144,10 @@ impl Type {
 
     pub fn pointee(self) -> Option<Type> {
         if let TypeKind::Pointer(pointee) = self.kind() { Some(*pointee) } else { None }
+    }
+
+    pub fn element(self) -> Option<Type> {
+        if let TypeKind::Array(element, _) = self.kind() { Some(*element) } else { None }
     }
 
     pub fn as_struct(self) -> Option<&'static Struct> {

@@ -9,6 +9,7 @@ use terrace_nanopass::{Printer, Reader, Terminal};
 use terrace_syntax::MAX_NESTING;
 
 use super::{Field, Member, Struct, Type, TypeKind};
+use crate::languages::Character;
 
 /// A struct with its fields spelt out. A dump has one before anything that needs the fields.
 #[derive(Clone, Copy)]
@@ -18,6 +19,20 @@ pub struct Definition(pub &'static Struct);
 #[derive(Default)]
 struct Tags(FxHashMap<Name, Type>);
 
+impl Type {
+    /// A scalar of this type, as a user would write it.
+    pub fn show(self, value: u32) -> String {
+        match self.kind() {
+            TypeKind::Int => (value as i32).to_string(),
+            TypeKind::Bool if value <= 1 => (value == 1).to_string(),
+            TypeKind::Char | TypeKind::WideChar if value <= 0xff => Character(value as i8).to_string(),
+            TypeKind::Pointer(_) if value == 0 => "null".to_owned(),
+            TypeKind::Pointer(_) => format!("{value:#010x}"),
+            _ => value.to_string(),
+        }
+    }
+}
+
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.kind() {
@@ -26,6 +41,8 @@ impl fmt::Display for Type {
             TypeKind::Unsigned => f.write_str("unsigned"),
             TypeKind::Char => f.write_str("char"),
             TypeKind::UnsignedChar => f.write_str("unsigned char"),
+            TypeKind::Bool => f.write_str("bool"),
+            TypeKind::WideChar => f.write_str("wchar"),
             TypeKind::Error => f.write_str("?"),
             TypeKind::Struct(record) => write!(f, "struct {}", record.tag),
             TypeKind::Pointer(pointee) => write!(f, "{pointee}*"),
@@ -104,11 +121,13 @@ impl Terminal for Definition {
 /// `type = (basic | "struct" name) ("*" | ("[" number? "]")+ | "(" type,* ")")*`
 fn read_type(input: &mut Reader<'_>, depth: u16) -> Option<Type> {
     let mut ty: Type = match input.word("a type", |word| {
-        ["void", "int", "unsigned", "char", "struct"].contains(&word).then_some(word)
+        ["void", "int", "unsigned", "char", "bool", "wchar", "struct"].contains(&word).then_some(word)
     })? {
         "void" => Type::VOID,
         "int" => Type::INT,
         "char" => Type::CHAR,
+        "bool" => Type::BOOL,
+        "wchar" => Type::WIDE_CHAR,
         "unsigned" if input.eat("char") => Type::UNSIGNED_CHAR,
         "unsigned" => Type::UNSIGNED,
         _ => tagged(input)?,

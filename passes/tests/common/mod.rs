@@ -29,6 +29,17 @@ pub fn to_ssa(dialect: Dialect) -> Vec<Pass> {
     [pipeline::c_checks(dialect), pipeline::c_to_executable(), pipeline::lowering()].concat()
 }
 
+pub fn c0_to_ssa() -> Vec<Pass> {
+    [
+        pipeline::c0_checks(),
+        pipeline::c0_guards(),
+        pipeline::c0_to_executable(),
+        pipeline::c0_homes(),
+        pipeline::lowering(),
+    ]
+    .concat()
+}
+
 pub fn render(errors: &[Diagnostic], sources: &Sources) -> String {
     errors.iter().map(|error| error.render(sources, false) + "\n").collect()
 }

@@ -1,9 +1,6 @@
 //! The tokens and nodes of MiniC, and its lexer.
 
-use logos::Lexer;
-use terrace_base::describe_char;
-
-use crate::kind::kinds;
+use crate::kind::{block_comment, kinds, lexical_error};
 
 kinds! {
     pub enum Kind {
@@ -80,10 +77,7 @@ impl crate::Kind for Kind {
     fn complaint(self, text: &str) -> Option<String> {
         Some(match (self, text.chars().next()?) {
             (Kind::Unsupported | Kind::Ellipsis, _) => refusal(&construct(text)),
-            (Kind::Error, '/') => "this comment has no end".to_owned(),
-            (Kind::Error, '"') => "this string has no end".to_owned(),
-            (Kind::Error, '\'') => "this character constant has no end".to_owned(),
-            (Kind::Error, stray) => format!("stray character {}", describe_char(stray)),
+            (Kind::Error, first) => lexical_error(first),
             _ => return None,
         })
     }
@@ -105,11 +99,4 @@ fn construct(text: &str) -> String {
         _ if text.starts_with('#') => format!("the preprocessor (`{text}`)"),
         _ => format!("`{text}`"),
     }
-}
-
-/// Takes the rest of a `/*` comment, which is an error if it has no end.
-fn block_comment(lexer: &mut Lexer<'_, Kind>) -> bool {
-    let end: Option<usize> = lexer.remainder().find("*/");
-    lexer.bump(end.map_or(lexer.remainder().len(), |at| at + 2));
-    end.is_some()
 }

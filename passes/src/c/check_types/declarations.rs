@@ -5,10 +5,7 @@ use terrace_base::{Diagnostic, Name, Span};
 use super::{Checker, Function, Global, Outline};
 use crate::languages::resolved::{self, DeclForm, ParamForm};
 use crate::languages::typed::{self, Init, Item, Param, Stmt};
-use crate::types::{Type, TypeKind};
-
-/// Of all globals together.
-const MAX_DATA_SIZE: u64 = 1 << 30;
+use crate::types::{MAX_DATA_SIZE, Type, TypeKind};
 
 impl Checker<'_> {
     /// Checks the next item, except for a function's body.

@@ -132,12 +132,12 @@ fn arguments(p: &mut Parser<'_>) -> Parsed {
 /// primary = NAME | NUMBER | CHARACTER | STRING+ | '(' expression ')'
 fn primary(p: &mut Parser<'_>, mark: Mark) -> Parsed {
     match p.kind() {
-        Name if !p.state.is_type(p.text()) => constant(p, |_| Ok(())),
-        Number => constant(p, literal::number),
-        Character => constant(p, literal::character),
+        Name if !p.state.is_type(p.text()) => p.literal(|_| Ok(())),
+        Number => p.literal(literal::number),
+        Character => p.literal(literal::character),
         String => {
             while p.at(String) {
-                constant(p, literal::string)?;
+                p.literal(literal::string)?;
             }
             p.wrap(mark, Strings)
         }
@@ -152,13 +152,4 @@ fn primary(p: &mut Parser<'_>, mark: Mark) -> Parsed {
         }
         _ => p.expected("an expression"),
     }
-}
-
-/// Takes a token if `read` can make sense of it.
-fn constant<T>(p: &mut Parser<'_>, read: fn(&str) -> Result<T, std::string::String>) -> Parsed {
-    match read(p.text()) {
-        Ok(_) => p.bump(),
-        Err(message) => return p.fail(message),
-    }
-    Ok(())
 }
