@@ -1,6 +1,7 @@
 //! The CMa, through the command.
 
 mod assembly;
+mod description;
 mod programs;
 mod schemes;
 

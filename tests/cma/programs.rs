@@ -6,12 +6,33 @@ use crate::terrace;
 
 #[test]
 fn random_programs_agree_with_the_default_target() {
-    for language in [Language::TinyC, Language::MiniC] {
+    for language in Language::ALL {
         for seed in 0..8 {
             let (name, source) = (format!("a.{}", language.extension()), generate(language, seed));
             let wanted = terrace("run --stats -O0", &name, &source);
             let got = terrace(&format!("run --stats --target=cma -O{}", seed % 2 * 2), &name, &source);
             assert_eq!((got.result(), got.output), (wanted.result(), wanted.output), "{language:?} {seed}");
+        }
+    }
+}
+
+#[test]
+fn the_sample_programs_print_what_they_should() {
+    for language in ["tinyc", "minic"] {
+        for entry in
+            std::fs::read_dir(format!("{}/tests/programs/{language}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+        {
+            let path = entry.unwrap().path();
+            if path.extension().unwrap() != "out" {
+                let read = |path| std::fs::read_to_string(path).unwrap();
+                let outcome = terrace(
+                    &format!("run --stats --target=cma --lang={language}"),
+                    "a.c",
+                    &read(path.clone()),
+                );
+                let got = format!("{}result={}\n", outcome.output, outcome.result());
+                assert_eq!(got, read(path.with_extension("out")), "{path:?}");
+            }
         }
     }
 }
@@ -95,12 +116,27 @@ fn the_library_compiles_and_runs_it() {
 }
 
 #[test]
+fn globals_are_shown() {
+    let source = "typedef struct { bool ok; char c } s; int n; s q; int main() { n = -4; q.ok = true; q.c = 'x'; return 0 }";
+    assert_eq!(
+        terrace("run --globals --target=cma", "a.c0", source).succeeded(),
+        "n = -4\nq.ok = true\nq.c = 'x'\n"
+    );
+}
+
+#[test]
 fn faults_name_the_source_line() {
     for (name, source, message) in [
         ("a.mc", "int main(void) {\n int a[99999]; return main(); }", "stack overflow"),
         ("a.mc", "int *p; int main(void) {\n return *p; }", "null pointer"),
         ("a.mc", "int (*f)(void); int main(void) {\n return f(); }", "null pointer"),
         ("a.mc", "unsigned u; int main(void) {\n return 1 / u; }", "division by zero"),
+        (
+            "a.c0",
+            "typedef int[999999] t; typedef t* p; p a; int main() {\n while true { a = new t* }; return 0 }",
+            "heap is full",
+        ),
+        ("a.c0", "typedef int[2] t; t a; int main() { int i; i = 2;\n return a[i] }", "index out of range"),
     ] {
         let line = if message == "stack overflow" { 1 } else { 2 };
         terrace("run --stats --target=cma", name, source).failed(125, &[message, &format!("{name}:{line}")]);

@@ -128,6 +128,18 @@ fn a_whole_program_in_each_language() {
     let c = "int a; int b; int twice(int n) { int m; m = n + n; return m; } int main() { b = twice(4); return b; }";
     assert_eq!(listing("", "a.c", c), wanted);
     assert_eq!(listing("", "a.mc", c), wanted);
+    let c0 = "int a; int b; int twice(int n) { int m; m = n + n; return m }; int main() { b = twice(4); return b }";
+    let zeroed = wanted.replace("alloc 1, ", "alloc 1, loadc 0, storer 2, pop, ");
+    assert_eq!(listing("", "a.c0", c0), zeroed);
+}
+
+#[test]
+fn recursion_in_c0_is_checked_by_the_machine_alone() {
+    let code = listing("", "a.c0", "int main() { main(); return 0 }");
+    assert!(
+        code.contains("_main: enter 5, alloc 0, mark, loadc _main, call 0, pop, loadc 0, storer -3"),
+        "{code}"
+    );
 }
 
 #[test]

@@ -48,7 +48,10 @@ fn run(mut items: Vec<Item>, cx: &Cx<'_>) -> Vec<Item> {
         );
         return items;
     };
-    let mut counter: Counter<'_> = Counter { cx, room, costs: costs(&frames), used: Vec::new() };
+    // A stack machine notices by itself when its stack is full.
+    let costs: FxHashMap<Name, u32> =
+        if cx.target.is_some_and(|isa| isa.stack.is_some()) { FxHashMap::default() } else { costs(&frames) };
+    let mut counter: Counter<'_> = Counter { cx, room, costs, used: Vec::new() };
     items.iter_mut().for_each(|item| counter.item(item));
     items.extend(counter.used.into_iter().map(|name| Item::global(Variable::variable(Type::UNSIGNED, name))));
     items
