@@ -87,6 +87,13 @@ fn a_fault_names_its_line_and_gives_no_result() {
         for [target, level] in settings() {
             let outcome = terrace(&["run", "--stats", &target, &level], "test.c0", text);
             let expected = format!("error: {message}\n --> test.c0:2\n");
+            if (&*target, message) == ("--target=cma", "stack overflow") {
+                // The machine itself notices, so the message also has a column and an excerpt.
+                assert!(
+                    outcome.status == 125 && outcome.stderr.starts_with(&format!("{}:", expected.trim_end()))
+                );
+                continue;
+            }
             assert_eq!((outcome.status, outcome.stderr), (125, expected), "{target} {level}");
         }
     }

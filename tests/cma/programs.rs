@@ -138,8 +138,7 @@ fn faults_name_the_source_line() {
         ),
         ("a.c0", "typedef int[2] t; t a; int main() { int i; i = 2;\n return a[i] }", "index out of range"),
     ] {
-        let line = if message == "stack overflow" { 1 } else { 2 };
-        terrace("run --stats --target=cma", name, source).failed(125, &[message, &format!("{name}:{line}")]);
+        terrace("run --stats --target=cma", name, source).failed(125, &[message, &format!("{name}:2")]);
     }
 }
 

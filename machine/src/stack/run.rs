@@ -1,7 +1,7 @@
 //! Runs the code of a stack machine.
 
 use terrace_base::Span;
-use terrace_isa_tables::{MAX_SLOTS, StackMachine};
+use terrace_isa_tables::{MAX_SLOTS, Role, StackMachine, Term};
 
 use super::Code;
 use crate::sim::{Cpu, Decoded, FAILED, Host, Memory, Options, Stop};
@@ -21,10 +21,14 @@ impl<'a> Simulator<'a> {
     /// The target must be a stack machine.
     pub fn new(target: &Target, code: &Code, host: &'a mut dyn Host, options: Options) -> Simulator<'a> {
         let machine: &StackMachine = target.isa.stack.expect("only a stack machine has such code");
-        let decode = |inst: &Inst| {
+        let enter: Option<&Term> = machine.scheme(Role::Enter).and_then(<[Term]>::first);
+        let decode = |(address, inst): (usize, &Inst)| {
+            // If a compiled function finds no room, the call is to blame.
+            let enters: bool = address > 0 && matches!(enter, Some(Term::Form(form)) if *form == inst.form);
+            let span: Span = if enters && options.compiled { Span::NONE } else { inst.span };
             let mut slots: [i32; MAX_SLOTS] = [0; MAX_SLOTS];
             slots.iter_mut().zip(&inst.args).for_each(|(slot, arg)| *slot = code.value(arg));
-            (Decoded { execute: target.execute[usize::from(inst.form.0)], length: 1, slots }, inst.span)
+            (Decoded { execute: target.execute[usize::from(inst.form.0)], length: 1, slots }, span)
         };
         let mut cpu: Cpu<'a> = Cpu::new(target.isa, Memory::default(), host);
         cpu.registers[usize::from(machine.top.0)] = u32::MAX;
@@ -32,7 +36,13 @@ impl<'a> Simulator<'a> {
             cpu.registers[usize::from(heap.0)] = machine.cells;
         }
         (cpu.memory.cells, cpu.checked) = (vec![0; machine.cells as usize], options.compiled);
-        Simulator { cpu, steps: 0, blame: Span::NONE, machine, code: code.insts.iter().map(decode).collect() }
+        Simulator {
+            cpu,
+            steps: 0,
+            blame: Span::NONE,
+            machine,
+            code: code.insts.iter().enumerate().map(decode).collect(),
+        }
     }
 
     /// Runs until the program stops, or until `limit` instructions have run in all.
