@@ -37,7 +37,7 @@ pub enum Command {
     Disasm(disassemble::Disassemble),
     /// List every pass, in pipeline order
     Passes(passes::Passes),
-    /// List and check machine descriptions
+    /// List, check and prove machine descriptions
     #[command(subcommand)]
     Isa(isa::Isa),
 }

@@ -2,16 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use terrace::driver::{Job, Language};
+use terrace::driver::{Job, Language, Selection};
 use terrace_base::{SourceFile, Sources};
 use terrace_machine::{Object, Placement, Unit, assembly, stack};
-use terrace_passes::Program;
 use terrace_passes::stack::code::Listing;
+use terrace_passes::{Pass, Program};
+use terrace_verify::program::Conditions;
 
 use super::binary::Binary;
 use super::files::{self, Output};
-use super::report::{Failure, Status};
+use super::report::{Failure, MessageFormat, Status};
 use super::session::{Flags, Inputs};
+use super::verify::{self, Verify};
 
 #[derive(clap::Args)]
 pub struct Compile {
@@ -31,6 +33,8 @@ pub struct Compile {
     runtime: bool,
     #[command(flatten)]
     flags: Flags,
+    #[command(flatten)]
+    verify: Verify,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -69,7 +73,7 @@ impl Emit {
     }
 }
 
-pub fn execute(command: &Compile, sources: &mut Sources) -> Result<Status, Failure> {
+pub fn execute(command: &Compile, sources: &mut Sources, format: MessageFormat) -> Result<Status, Failure> {
     let job: Job = command.flags.job()?;
     if command.flags.print_passes {
         return files::print(job.optional_passes() + "\n").map(|()| 0);
@@ -78,16 +82,38 @@ pub fn execute(command: &Compile, sources: &mut Sources) -> Result<Status, Failu
     emit.binary().map(|binary| binary.placement(job.target)).transpose()?;
     command.inputs.load(sources)?;
     let all: Vec<(&SourceFile, Language)> = command.inputs.languages(sources);
-    if command.flags.shown().next().is_some()
-        && !command.to_files
-        && command.output.is_none()
-        && command.emit.is_none()
-    {
-        // The dumps are the output. Bytes mean little without addresses, so those get the runtime.
-        let standalone: bool = command.runtime || command.flags.shown().any(|name| name == "encode");
-        return command.flags.compile(&all, |job| if standalone { job.standalone() } else { job }).map(|_| 0);
+    let named = || command.flags.shown().chain(command.flags.start_after.as_deref());
+    if !command.verify.wanted && !named().any(verify::is_own_pass) {
+        return compile(command, &command.flags, &all, emit);
     }
-    let is_whole: bool = command.is_standalone(emit) || job.target.isa.stack.is_some();
+    let checks: Vec<Pass> = all[0].1.checks();
+    let needs_compiler = |name: &str| {
+        name != Selection::ALL && !verify::is_own_pass(name) && checks.iter().all(|pass| pass.name != name)
+    };
+    let compiles: bool = command.names_output() || command.flags.shown().any(needs_compiler);
+    if compiles {
+        compile(command, &command.flags.hiding(verify::is_own_pass), &all, emit)?;
+    }
+    let functions: Vec<Conditions> = verify::conditions(&command.flags, &all, !compiles)?;
+    if command.verify.wanted {
+        command.verify.decide(&functions, &command.inputs.files, sources, format)
+    } else {
+        Ok(0)
+    }
+}
+
+fn compile(
+    command: &Compile,
+    flags: &Flags,
+    all: &[(&SourceFile, Language)],
+    emit: Emit,
+) -> Result<Status, Failure> {
+    if flags.shown().next().is_some() && !command.names_output() {
+        // The dumps are the output. Bytes mean little without addresses, so those get the runtime.
+        let standalone: bool = command.runtime || flags.shown().any(|name| name == "encode");
+        return flags.compile(all, |job| if standalone { job.standalone() } else { job }).map(|_| 0);
+    }
+    let is_whole: bool = command.is_standalone(emit) || flags.target()?.isa.stack.is_some();
     let separately: bool = command.to_files && command.output.is_none() && !is_whole;
     // Nothing is written until everything has compiled.
     let mut outputs: Vec<(PathBuf, Vec<u8>)> = Vec::new();
@@ -99,7 +125,7 @@ pub fn execute(command: &Compile, sources: &mut Sources) -> Result<Status, Failu
                 path.display()
             )));
         }
-        outputs.push((path, command.produce(files, emit)?));
+        outputs.push((path, command.produce(flags, files, emit)?));
     }
     for (path, bytes) in &outputs {
         Output { path, inputs: &command.inputs.files, executable: emit == Emit::Exe }.write(bytes)?;
@@ -113,6 +139,10 @@ impl Compile {
         self.runtime || emit.binary().is_some_and(|binary| binary != Binary::Obj)
     }
 
+    fn names_output(&self) -> bool {
+        self.to_files || self.output.is_some() || self.emit.is_some()
+    }
+
     fn destination(&self, first: &SourceFile, emit: Emit) -> PathBuf {
         let from_stdin: bool = self.inputs.files.first().is_some_and(|path| files::is_standard(path));
         match (&self.output, Path::new(first.name()).file_name()) {
@@ -124,7 +154,12 @@ impl Compile {
         }
     }
 
-    fn produce(&self, files: &[(&SourceFile, Language)], emit: Emit) -> Result<Vec<u8>, Failure> {
+    fn produce(
+        &self,
+        flags: &Flags,
+        files: &[(&SourceFile, Language)],
+        emit: Emit,
+    ) -> Result<Vec<u8>, Failure> {
         Ok(match emit {
             Emit::Ast => files
                 .iter()
@@ -132,7 +167,7 @@ impl Compile {
                 .collect::<Result<String, _>>()?
                 .into_bytes(),
             Emit::Asm => {
-                let (job, program): (Job, Program) = self.flags.compile(files, |job| {
+                let (job, program): (Job, Program) = flags.compile(files, |job| {
                     if self.runtime { job.standalone() } else { job }.without_encoding()
                 })?;
                 if program.language().is::<Object>() {
@@ -147,16 +182,21 @@ impl Compile {
                 std::mem::forget(units);
                 text.into_bytes()
             }
-            Emit::Obj | Emit::Exe | Emit::Aout | Emit::Bin => self.machine_code(files, emit)?,
+            Emit::Obj | Emit::Exe | Emit::Aout | Emit::Bin => self.machine_code(flags, files, emit)?,
         })
     }
 
-    fn machine_code(&self, files: &[(&SourceFile, Language)], emit: Emit) -> Result<Vec<u8>, Failure> {
+    fn machine_code(
+        &self,
+        flags: &Flags,
+        files: &[(&SourceFile, Language)],
+        emit: Emit,
+    ) -> Result<Vec<u8>, Failure> {
         let binary: Binary = emit.binary().unwrap_or(Binary::Bin);
-        let placement: Placement = binary.placement(self.flags.target()?)?;
+        let placement: Placement = binary.placement(flags.target()?)?;
         let shape =
             |job: Job| if self.is_standalone(emit) { job.standalone() } else { job }.placed(placement);
-        let (job, program): (Job, Program) = self.flags.compile(files, shape)?;
+        let (job, program): (Job, Program) = flags.compile(files, shape)?;
         let objects: Vec<Object> = program.into_items()?;
         binary.bytes(job.target, objects.first().ok_or_else(|| Failure::input("there is no code to write"))?)
     }

@@ -9,8 +9,8 @@ use terrace_isa_dsl::Model;
 use terrace_machine::tables::{self, Root};
 use terrace_passes::machine::legalize::is_branchable;
 
-use super::files;
-use super::report::{Failure, Status};
+use super::report::{Failure, MessageFormat, Status};
+use super::{files, prove};
 
 #[derive(clap::Subcommand)]
 pub enum Isa {
@@ -21,10 +21,13 @@ pub enum Isa {
         #[arg(value_name = "FILE", required = true)]
         files: Vec<PathBuf>,
     },
+    /// Prove the rules against the `does` clauses, with Z3
+    Prove(prove::Prove),
 }
 
-pub fn execute(command: &Isa, sources: &mut Sources) -> Result<Status, Failure> {
+pub fn execute(command: &Isa, sources: &mut Sources, format: MessageFormat) -> Result<Status, Failure> {
     match command {
+        Isa::Prove(prove) => return prove::execute(prove, sources, format),
         Isa::List => {
             let width: usize = targets::ALL.iter().map(|target| target.isa.name.len()).max().unwrap_or(0);
             files::print(

@@ -11,10 +11,12 @@ mod disassemble;
 mod files;
 mod isa;
 mod passes;
+mod prove;
 mod report;
 mod run;
 mod run_stack;
 mod session;
+mod verify;
 
 pub use arguments::Arguments;
 use arguments::Command;
@@ -26,13 +28,13 @@ use terrace_base::Sources;
 pub fn execute(arguments: Arguments) -> u8 {
     let mut sources: Sources = Sources::default();
     let result: Result<Status, Failure> = match &arguments.command {
-        None => compile::execute(&arguments.compile, &mut sources),
+        None => compile::execute(&arguments.compile, &mut sources, arguments.message_format),
         Some(Command::Check(check)) => check::execute(check, &mut sources),
         Some(Command::Run(run)) => run::execute(run, &mut sources),
         Some(Command::As(assemble)) => assemble::execute(assemble, &mut sources),
         Some(Command::Disasm(disassemble)) => disassemble::execute(disassemble),
         Some(Command::Passes(passes)) => passes::execute(passes),
-        Some(Command::Isa(isa)) => isa::execute(isa, &mut sources),
+        Some(Command::Isa(isa)) => isa::execute(isa, &mut sources, arguments.message_format),
     };
     result.unwrap_or_else(|failure| failure.report(&sources, arguments.message_format))
 }

@@ -1,7 +1,7 @@
 //! `terrace passes`
 
 use serde_json::{Value, json};
-use terrace_passes::{Pass, pipeline};
+use terrace_passes::Pass;
 
 use super::files;
 use super::report::{Failure, Status};
@@ -19,7 +19,7 @@ enum Format {
 }
 
 pub fn execute(command: &Passes) -> Result<Status, Failure> {
-    let passes: Vec<Pass> = pipeline::all();
+    let passes: Vec<Pass> = terrace::driver::all_passes();
     let text: String = match command.format {
         Format::Json => format!("{:#}\n", passes.iter().map(as_json).collect::<Value>()),
         Format::Text => {

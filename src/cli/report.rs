@@ -12,6 +12,10 @@ pub type Status = u8;
 /// The simulated program faulted.
 pub const FAULT: Status = 125;
 
+/// The statuses of a proof that fails.
+pub const REFUTED: Status = 3;
+pub const UNDECIDED: Status = 4;
+
 /// More are nearly always consequences of these.
 const MAX_ERRORS: usize = 50;
 
@@ -61,19 +65,24 @@ impl Failure {
             Failure::Fault(error) => (vec![error], FAULT),
             Failure::ClosedPipe => (Vec::new(), 0),
         };
-        let colour: bool = std::io::stderr().is_terminal()
-            && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        for error in errors.iter().take(MAX_ERRORS) {
-            note(&if format == MessageFormat::Json {
-                as_json(error, sources).to_string()
-            } else {
-                error.render(sources, colour)
-            });
-        }
-        if errors.len() > MAX_ERRORS && format == MessageFormat::Human {
-            note(&format!("and {} more errors", errors.len() - MAX_ERRORS));
-        }
+        show(&errors, sources, format);
         status
+    }
+}
+
+/// Writes errors to standard error.
+pub fn show(errors: &[Diagnostic], sources: &Sources, format: MessageFormat) {
+    let colour: bool =
+        std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    for error in errors.iter().take(MAX_ERRORS) {
+        note(&if format == MessageFormat::Json {
+            as_json(error, sources).to_string()
+        } else {
+            error.render(sources, colour)
+        });
+    }
+    if errors.len() > MAX_ERRORS && format == MessageFormat::Human {
+        note(&format!("and {} more errors", errors.len() - MAX_ERRORS));
     }
 }
 

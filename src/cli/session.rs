@@ -28,7 +28,7 @@ pub struct Inputs {
     pub lang: Option<Language>,
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct Flags {
     /// The machine; `terrace isa list` shows them
     #[arg(long, value_name = "NAME")]
@@ -91,7 +91,7 @@ pub fn find_target(name: &str) -> Result<&'static Target, Failure> {
 }
 
 fn find_pass(name: &str) -> Result<Pass, Failure> {
-    let all: Vec<Pass> = pipeline::all();
+    let all: Vec<Pass> = driver::all_passes();
     let error: Diagnostic =
         Diagnostic::new(Span::NONE, format!("there is no pass `{name}`")).help("`terrace passes` lists them");
     all.iter()
@@ -191,6 +191,24 @@ impl Flags {
             }
         }
         self.note_unused_passes(&job);
+        let program: Program = self.watched(|watch| match &self.start_after {
+            Some(name) => resume(&mut job, &find_pass(name)?, files, header, watch),
+            None => Ok(job.compile(files, watch)?),
+        })?;
+        Ok((job, program))
+    }
+
+    /// These flags, with no dump or diff of the passes that `is_hidden` accepts.
+    pub fn hiding(&self, is_hidden: impl Fn(&str) -> bool) -> Flags {
+        let mut flags: Flags = self.clone();
+        for names in [&mut flags.dump_before, &mut flags.dump_after, &mut flags.diff_after] {
+            names.retain(|name| !is_hidden(name));
+        }
+        flags
+    }
+
+    /// Does `work` with a watch that prints what the flags ask for.
+    pub fn watched<T>(&self, work: impl FnOnce(&mut Watch<'_>) -> Result<T, Failure>) -> Result<T, Failure> {
         let mut failure: Option<Failure> = None;
         let mut show = |text: &str| failure = failure.take().or_else(|| files::print(text).err());
         let mut watch: Watch<'_> = Watch {
@@ -203,12 +221,9 @@ impl Flags {
             times: self.time_passes.then(Times::new),
             observer: None,
         };
-        let program: Program = match &self.start_after {
-            Some(name) => resume(&mut job, &find_pass(name)?, files, header, &mut watch)?,
-            None => job.compile(files, &mut watch)?,
-        };
+        let result: T = work(&mut watch)?;
         watch.times.inspect(|times| note(&time_table(times)));
-        failure.map_or(Ok((job, program)), Err)
+        failure.map_or(Ok(result), Err)
     }
 }
 

@@ -29,6 +29,11 @@ pub const STACK_SIZE: usize = 512 << 20;
 
 pub type Errors = Vec<Diagnostic>;
 
+/// The compiler's passes in pipeline order, then the verifier's, which branch off after the checks.
+pub fn all_passes() -> Vec<Pass> {
+    [pipeline::all(), terrace_verify::program::passes()].concat()
+}
+
 pub fn runtime() -> Arc<Runtime> {
     Runtime::new(include_str!("../../runtime/runtime.mc"))
 }
