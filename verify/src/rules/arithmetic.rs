@@ -5,6 +5,8 @@ use terrace_isa_tables::Operator;
 
 use crate::smt::{BitOp, Op, Term, Terms};
 
+type Extend = fn(&Terms, Term, u32) -> Term;
+
 impl Terms {
     pub(super) fn wide(&self, value: i64) -> Term {
         self.bits(64, value)
@@ -101,10 +103,10 @@ impl Terms {
 
     /// The quotient and the remainder, from one divider of 32 bits if that is enough.
     fn divide(&self, signed: bool, a: Term, b: Term) -> (Term, Term) {
-        let both_are = |extend: fn(&Terms, Term, u32) -> Term| -> bool {
+        let both_are = |extend: Extend| -> bool {
             [a, b].into_iter().all(|value| extend(self, self.low(value, 32), 64) == value)
         };
-        let (op, width, extend): (BitOp, u32, fn(&Terms, Term, u32) -> Term) = match signed {
+        let (op, width, extend): (BitOp, u32, Extend) = match signed {
             _ if both_are(Terms::zero_extend) => (BitOp::DivU, 32, Terms::zero_extend),
             true => (BitOp::Div, if both_are(Terms::sign_extend) { 32 } else { 64 }, Terms::sign_extend),
             false => (BitOp::DivU, 64, Terms::zero_extend),

@@ -123,6 +123,9 @@ impl Path<'_> {
         {
             *last = Operand::Address(target, None);
         }
+        if let (Some(&Operand::Address(target, _)), false) = (operands.last(), self.isa.form(form).is_case) {
+            self.assume_label(target);
+        }
         self.shown.extend(params.iter().map(|param| param.name).zip(operands.iter().cloned()));
         Some(operands)
     }

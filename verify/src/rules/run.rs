@@ -27,6 +27,11 @@ impl Path<'_> {
         self.terms.offset(self.end(), self.slot_bytes())
     }
 
+    /// Assumes that an instruction can stand at `target`.
+    pub fn assume_label(&mut self, target: Term) {
+        self.assume(self.is_multiple(target, self.isa.memory.unit));
+    }
+
     /// The effect of code that does nothing.
     pub fn no_effect(&self) -> Effect {
         Effect {

@@ -87,6 +87,7 @@ impl Path<'_> {
             self.assume_aligned(first, width);
             effect.state.store(self, first, self.terms.low(second, 8 * width.bytes()));
         } else {
+            self.assume_label(second);
             effect.destination = self.terms.if_(self.terms.is_true(first), second, effect.destination);
         }
     }
