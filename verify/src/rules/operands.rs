@@ -169,6 +169,9 @@ impl Path<'_> {
             Formula::Next => Operand::Address(self.end(), None),
             Formula::Binary(operator, left, right) => {
                 match (operator, self.formula(left, bindings)?, self.formula(right, bindings)?) {
+                    (Operator::LeadingZeros, Operand::Int(a), Operand::Int(b)) => {
+                        Operand::Int(self.spell_out(terms.operator(operator, a, b))?)
+                    }
                     (_, Operand::Int(a), Operand::Int(b)) => Operand::Int(terms.operator(operator, a, b)),
                     (Operator::Eq, Operand::Register(a), Operand::Register(b)) => truth(self.same(a, b)),
                     (Operator::Ne, Operand::Register(a), Operand::Register(b)) => {
@@ -217,6 +220,17 @@ impl Path<'_> {
                 )
             }
         })
+    }
+
+    /// Takes a path for each value of a count of bits, since shifts by a constant are easy to decide.
+    fn spell_out(&mut self, count: Term) -> Option<Term> {
+        let settled: Term = self.settled(count);
+        if self.terms.constant(settled).is_some() {
+            return Some(settled);
+        }
+        let value: Term = self.terms.wide(*self.pick(&(0..=32).collect::<Vec<i64>>())?);
+        self.assume(self.terms.eq(count, value));
+        Some(value)
     }
 
     fn formula_register(&mut self, formula: &Formula, bindings: &Bindings) -> Option<Term> {
