@@ -22,9 +22,13 @@
 
 #[doc(hidden)]
 pub mod driver;
+#[doc(hidden)]
+pub mod explore;
 mod library;
 #[doc(hidden)]
 pub mod targets;
+#[doc(hidden)]
+pub mod views;
 
 pub use driver::Language;
 pub use library::{Compiler, Error, Executable, Outcome, Score, Source};

@@ -1,17 +1,16 @@
 //! The library interface: a thin, stable layer over the driver.
 
-use std::collections::VecDeque;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use terrace_base::{Diagnostic, Sources, Span};
-use terrace_machine::sim::{Host, Options, Simulator, Stop};
+use terrace_machine::sim::{Options, Simulator, Stop};
 use terrace_machine::{Object, SectionKind, Target, Unit, assembly, stack};
 use terrace_passes::optimise::Level;
 use terrace_passes::stack::code::Listing;
 use terrace_passes::{Pass, Program};
 
-use crate::driver::{Added, Errors, Job, Language, STACK_SIZE, Selection, Watch};
+use crate::driver::{Added, Errors, Job, Language, STACK_SIZE, Selection, Streams, Watch};
 
 /// A program's text.
 #[derive(Clone)]
@@ -178,7 +177,7 @@ impl Executable {
 
     /// Simulates it. A fault, or reaching `max_steps` instructions, is an error that names the line.
     pub fn run(&self, input: &[u8], max_steps: u64) -> Result<Outcome, Error> {
-        let mut streams: Streams = Streams { input: input.iter().copied().collect(), output: Vec::new() };
+        let mut streams: Streams<'_> = Streams { input: input.iter(), output: Vec::new(), limit: usize::MAX };
         let options: Options = Options { compiled: true };
         let (stop, instructions, span): (Stop, u64, Span) = match &self.code {
             Code::Bytes(object) => {
@@ -195,21 +194,6 @@ impl Executable {
             Stop::Exit(result) => Ok(Outcome { output: streams.output, result, instructions }),
             stop => Err(self.source.error(vec![Diagnostic::new(span, stop.to_string())])),
         }
-    }
-}
-
-struct Streams {
-    input: VecDeque<u8>,
-    output: Vec<u8>,
-}
-
-impl Host for Streams {
-    fn write(&mut self, stream: u32, bytes: &[u8]) -> bool {
-        self.output.write(stream, bytes)
-    }
-
-    fn read(&mut self) -> Option<u8> {
-        self.input.pop_front()
     }
 }
 

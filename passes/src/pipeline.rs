@@ -76,6 +76,7 @@ pub fn lowering() -> Vec<Pass> {
 /// The optional passes on `ssa`. A level or `--passes` says which of them run, and in what order.
 pub fn optimiser() -> Vec<Pass> {
     vec![
+        optimise::favour_size::pass(),
         optimise::internalise::pass(),
         optimise::dead_functions::pass(),
         optimise::split_base_cases::pass(),

@@ -14,7 +14,9 @@ use terrace_passes::{Context, Pass, Program, Runtime, c, c0, pipeline};
 #[test]
 fn every_pass_changes_its_input_as_its_snapshot_shows() {
     let inputs = common::files_in("tests/inputs");
-    let passes = pipeline::all();
+    let mut passes = pipeline::all();
+    // It acts only through the other passes.
+    passes.retain(|pass| pass.name != terrace_passes::optimise::favour_size::NAME);
     for pass in &passes {
         let input = inputs.iter().find(|path| path.file_stem().unwrap() == pass.name);
         let input = input.unwrap_or_else(|| panic!("`{}` has no file in tests/inputs", pass.name));

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use clap::{Parser, Subcommand};
 
 use super::report::MessageFormat;
-use super::{assemble, check, compile, disassemble, isa, passes, run};
+use super::{assemble, check, compile, disassemble, explore, isa, passes, run};
 
 /// A nanopass compiler with a declarative back end.
 ///
@@ -37,6 +37,8 @@ pub enum Command {
     Disasm(disassemble::Disassemble),
     /// List every pass, in pipeline order
     Passes(passes::Passes),
+    /// Search for the order of passes that makes programs fastest or smallest
+    Explore(explore::Explore),
     /// List, check and prove machine descriptions
     #[command(subcommand)]
     Isa(isa::Isa),

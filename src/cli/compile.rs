@@ -14,6 +14,7 @@ use super::files::{self, Output};
 use super::report::{Failure, MessageFormat, Status};
 use super::session::{Flags, Inputs};
 use super::verify::{self, Verify};
+use super::views;
 
 #[derive(clap::Args)]
 pub struct Compile {
@@ -51,6 +52,10 @@ pub enum Emit {
     Bin,
     /// The source, with every expression in brackets
     Ast,
+    /// A page that shows what each pass does
+    Html,
+    /// Control-flow graphs, for Graphviz
+    Dot,
 }
 
 impl Emit {
@@ -58,6 +63,8 @@ impl Emit {
         match self {
             Emit::Asm => "s",
             Emit::Ast => "ast",
+            Emit::Html => "html",
+            Emit::Dot => "dot",
             _ => self.binary().map_or("", Binary::extension),
         }
     }
@@ -160,16 +167,17 @@ impl Compile {
         files: &[(&SourceFile, Language)],
         emit: Emit,
     ) -> Result<Vec<u8>, Failure> {
+        let to_listing = |job: Job| if self.runtime { job.standalone() } else { job }.without_encoding();
         Ok(match emit {
+            Emit::Html => views::html(flags, files, to_listing)?.into_bytes(),
+            Emit::Dot => views::dot(flags, files, to_listing)?.into_bytes(),
             Emit::Ast => files
                 .iter()
                 .map(|(file, language)| language.bracketed_text(file))
                 .collect::<Result<String, _>>()?
                 .into_bytes(),
             Emit::Asm => {
-                let (job, program): (Job, Program) = flags.compile(files, |job| {
-                    if self.runtime { job.standalone() } else { job }.without_encoding()
-                })?;
+                let (job, program): (Job, Program) = flags.compile(files, to_listing)?;
                 if program.language().is::<Object>() {
                     return Err(Failure::usage("after `encode` there is no assembly left to print"));
                 }

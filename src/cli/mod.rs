@@ -8,15 +8,18 @@ mod check;
 mod compile;
 mod consistency;
 mod disassemble;
+mod explore;
 mod files;
 mod isa;
 mod passes;
 mod prove;
 mod report;
+mod results;
 mod run;
 mod run_stack;
 mod session;
 mod verify;
+mod views;
 
 pub use arguments::Arguments;
 use arguments::Command;
@@ -34,6 +37,7 @@ pub fn execute(arguments: Arguments) -> u8 {
         Some(Command::As(assemble)) => assemble::execute(assemble, &mut sources),
         Some(Command::Disasm(disassemble)) => disassemble::execute(disassemble),
         Some(Command::Passes(passes)) => passes::execute(passes),
+        Some(Command::Explore(explore)) => explore::execute(explore, &mut sources),
         Some(Command::Isa(isa)) => isa::execute(isa, &mut sources, arguments.message_format),
     };
     result.unwrap_or_else(|failure| failure.report(&sources, arguments.message_format))

@@ -25,6 +25,8 @@ pub enum Failure {
     Usage(Diagnostic),
     /// The simulated program faulted.
     Fault(Diagnostic),
+    /// The compiler has caught itself going wrong.
+    Bug(Errors),
     /// Whoever read the output has stopped reading, and wants no message.
     ClosedPipe,
 }
@@ -63,6 +65,7 @@ impl Failure {
             Failure::Input(errors) => (errors, 1),
             Failure::Usage(error) => (vec![error], 2),
             Failure::Fault(error) => (vec![error], FAULT),
+            Failure::Bug(errors) => (errors, 70),
             Failure::ClosedPipe => (Vec::new(), 0),
         };
         show(&errors, sources, format);

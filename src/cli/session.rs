@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use terrace::driver::{self, Header, Job, Language, Selection, Watch};
+use terrace::driver::{self, Header, Job, Language, Observer, Selection, Watch};
 use terrace::targets;
 use terrace_base::{Diagnostic, SourceFile, Sources, Span};
 use terrace_machine::Target;
@@ -68,7 +68,7 @@ pub struct Flags {
     pub time_passes: bool,
 }
 
-fn level(text: &str) -> Result<Level, &'static str> {
+pub fn level(text: &str) -> Result<Level, &'static str> {
     match text {
         "0" => Ok(Level::O0),
         "1" => Ok(Level::O1),
@@ -172,6 +172,16 @@ impl Flags {
         files: &[(&SourceFile, Language)],
         shape: impl FnOnce(Job) -> Job,
     ) -> Result<(Job, Program), Failure> {
+        self.compile_observed(files, shape, None)
+    }
+
+    /// The observer takes the place of the dumps.
+    pub fn compile_observed(
+        &self,
+        files: &[(&SourceFile, Language)],
+        shape: impl FnOnce(Job) -> Job,
+        observer: Option<&mut Observer<'_>>,
+    ) -> Result<(Job, Program), Failure> {
         let header: Option<(Header<'_>, Span)> =
             self.start_after.as_ref().map(|_| Header::of(files[0].0)).transpose()?.flatten();
         let named: Option<&str> = self.target.as_deref().or(header.as_ref().map(|(header, _)| header.target));
@@ -191,7 +201,7 @@ impl Flags {
             }
         }
         self.note_unused_passes(&job);
-        let program: Program = self.watched(|watch| match &self.start_after {
+        let program: Program = self.watched(observer, |watch| match &self.start_after {
             Some(name) => resume(&mut job, &find_pass(name)?, files, header, watch),
             None => Ok(job.compile(files, watch)?),
         })?;
@@ -207,19 +217,23 @@ impl Flags {
         flags
     }
 
-    /// Does `work` with a watch that prints what the flags ask for.
-    pub fn watched<T>(&self, work: impl FnOnce(&mut Watch<'_>) -> Result<T, Failure>) -> Result<T, Failure> {
+    /// Does `work` with a watch that prints what the flags ask for, unless there is an observer.
+    pub fn watched<T>(
+        &self,
+        observer: Option<&mut Observer<'_>>,
+        work: impl FnOnce(&mut Watch<'_>) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
         let mut failure: Option<Failure> = None;
         let mut show = |text: &str| failure = failure.take().or_else(|| files::print(text).err());
         let mut watch: Watch<'_> = Watch {
             dump_before: Selection(self.dump_before.clone()),
             dump_after: Selection(self.dump_after.clone()),
             diff_after: Selection(self.diff_after.clone()),
-            show: Some(&mut show),
+            show: if observer.is_none() { Some(&mut show) } else { None },
             verify_each: self.verify_each,
             pass_limit: self.pass_limit,
             times: self.time_passes.then(Times::new),
-            observer: None,
+            observer: observer.map(|observer| -> &mut Observer<'_> { observer }),
         };
         let result: T = work(&mut watch)?;
         watch.times.inspect(|times| note(&time_table(times)));

@@ -60,7 +60,7 @@ pub fn conditions(
 ) -> Result<Vec<Conditions>, Failure> {
     let job: Job = flags.job()?;
     let mut items: Vec<passive::Item> = Vec::new();
-    flags.watched(|watch| {
+    flags.watched(None, |watch| {
         for &(file, language) in files {
             let (mut checks, mut own): (Vec<Pass>, Vec<Pass>) = (language.checks(), program::passes());
             if checks.last().is_none_or(|last| last.output != own[0].input) {

@@ -5,6 +5,7 @@ mod dump;
 mod globals;
 mod language;
 mod stack;
+mod streams;
 mod watch;
 
 use std::sync::Arc;
@@ -14,14 +15,15 @@ use added::with_added;
 pub use dump::{Header, last_dump};
 pub use globals::Globals;
 pub use language::Language;
+pub(crate) use streams::Streams;
 use terrace_base::{Diagnostic, Lines, Name, SourceFile, Span};
 use terrace_machine::Target;
 use terrace_nanopass::Times;
 use terrace_passes::machine::link_runtime;
-use terrace_passes::optimise::Level;
+use terrace_passes::optimise::{Level, favour_size};
 use terrace_passes::pipeline::{self, Stage};
-use terrace_passes::{Context, Pass, PassList, Program, Runtime, ssa};
-pub use watch::{Selection, Watch};
+use terrace_passes::{Context, Goal, Pass, PassList, Program, Runtime, ssa};
+pub use watch::{Observer, Selection, Watch};
 
 /// Trees are walked recursively, so threads that compile need this much stack for the deepest
 /// nesting that the front ends accept. Only what is used takes memory.
@@ -70,6 +72,9 @@ impl Job {
             ([pipeline::optimiser(), pipeline::back_end()].concat(), level.passes())
         };
         let optional: PassList = PassList::parse(optional.unwrap_or(usual), &all)?;
+        if optional.contains(favour_size::NAME) {
+            context.goal = Goal::Size;
+        }
         let stages: Vec<Stage> = pipeline::schedule(&with_added(passes, added), &optional);
         Ok(Job { target, context, stages, added: added.to_vec() })
     }

@@ -20,8 +20,8 @@ impl Selection {
     }
 }
 
-/// Is told of each pass that has run, and of the program as it left it.
-pub type Observer<'a> = dyn FnMut(&Pass, &Program, &Context) + 'a;
+/// Is told of each pass that has run, and of the program before and after it.
+pub type Observer<'a> = dyn FnMut(&Pass, &Program, &Program, &Context) + 'a;
 
 #[derive(Default)]
 pub struct Watch<'a> {
@@ -96,6 +96,7 @@ impl Watch<'_> {
             self.emit(format!("{}\n{}", header("before", program), program.to_text(context)));
         }
         let before: Option<String> = self.diff_after.contains(pass).then(|| program.to_text(context));
+        let earlier: Option<Program> = self.observer.is_some().then(|| program.clone());
         program.run(std::slice::from_ref(pass), context, self.times.as_mut());
         if !is_sound(program) {
             return Ok(());
@@ -112,8 +113,8 @@ impl Watch<'_> {
                 .to_string();
             self.emit(if diff.is_empty() { format!("// {} changed nothing\n", pass.name) } else { diff });
         }
-        if let Some(observer) = &mut self.observer {
-            observer(pass, program, context);
+        if let (Some(observer), Some(earlier)) = (&mut self.observer, &earlier) {
+            observer(pass, earlier, program, context);
         }
         match self.verify_each.then(|| program.verify(context)) {
             Some(Err(error)) => {

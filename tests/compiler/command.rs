@@ -95,7 +95,7 @@ fn a_program_reads_its_input() {
 #[test]
 fn levels_are_lists_of_passes() {
     let folder = Folder::with(&[]);
-    for level in ["-O0", "-O1", "-O2"] {
+    for level in ["-O0", "-O1", "-O2", "-Os"] {
         let list = folder.terrace(&format!("{level} --print-passes")).succeeds();
         assert_eq!(folder.terrace(&format!("--passes={list}")).succeeds(), folder.terrace(level).succeeds());
     }

@@ -47,7 +47,8 @@ const O2: &str = "internalise,dead-functions,split-slots,simplify,dce,simplify-c
     forward-loads,dead-stores,licm,prune-params,simplify,dce,duplicate-latches,sink,delay-steps,dce,simplify-cfg,\
     tail-calls,hoist-constants,peephole,order-blocks,fill-delay-slots";
 
-const OS: &str = "internalise,dead-functions,split-slots,simplify,dce,simplify-cfg,tail-recursion,\
+const OS: &str = "favour-size,\
+    internalise,dead-functions,split-slots,simplify,dce,simplify-cfg,tail-recursion,\
     propagate-arguments,inline,simplify-globals,split-slots,prune-params,sccp,simplify,gvn,thread-jumps,\
     simplify-cfg,pure-calls,rotate-loops,simplify-cfg,prune-params,simplify,reassociate,gvn,forward-loads,prune-params,simplify,\
     use-ranges,divide-by-constant,dead-stores,dce,thread-jumps,merge-arms,hoist-arms,simplify-cfg,convert-branches,licm,simplify,gvn,\

@@ -17,6 +17,7 @@ pub mod dead_stores;
 pub mod delay_steps;
 pub mod divide_by_constant;
 pub mod duplicate_latches;
+pub mod favour_size;
 pub mod fold;
 pub mod forward_loads;
 pub mod gvn;
