@@ -109,7 +109,11 @@ fn a_fault_names_its_line_and_gives_no_result() {
 fn a_fault_reads_the_same_under_linux() {
     let folder = tempfile::tempdir().unwrap();
     for (text, message) in FAULTS.into_iter().chain([LARGE_FRAMES]) {
-        for (target, qemu) in [("--target=mips-linux", "qemu-mipsel"), ("--target=m68k", "qemu-m68k")] {
+        for (target, qemu) in [
+            ("--target=mips-linux", "qemu-mipsel"),
+            ("--target=m68k", "qemu-m68k"),
+            ("--target=riscv32", "qemu-riscv32"),
+        ] {
             for level in ["-O0", "-O2"] {
                 assert_eq!(
                     terrace_in(&folder, &[target, level, "--emit=exe", "-o", "exe"], "test.c0", text).status,

@@ -11,9 +11,7 @@ use terrace_syntax::MAX_NESTING;
 
 use crate::languages::Infix;
 use crate::languages::c0::ast::{self, Factor, FactorForm, ItemForm, LocalForm, TypeExprForm};
-use crate::languages::c0::unambiguous::{
-    Expr, ExprForm, Item, Stmt, Translate, TypeName, TypeNameForm, Variable, VariableForm,
-};
+use crate::languages::c0::unambiguous::{Expr, ExprForm, Item, Stmt, Translate, Variable, VariableForm};
 use crate::{Cx, Pass};
 
 pub fn pass() -> Pass {
@@ -52,9 +50,9 @@ impl Declared {
         match &*item.form {
             ItemForm::Global { variable } => self.globals.extend([typed_name(variable)]),
             ItemForm::Typedef { ty, name } => match &*ty.form {
-                TypeExprForm::Same { ty } => _ = self.originals.insert(*name, self.original(named(ty))),
-                TypeExprForm::Pointer { pointee } => _ = self.pointees.insert(*name, named(pointee)),
-                TypeExprForm::Array { element, .. } => _ = self.parts.insert((*name, None), named(element)),
+                TypeExprForm::Same { ty } => _ = self.originals.insert(*name, self.original(ty.name())),
+                TypeExprForm::Pointer { pointee } => _ = self.pointees.insert(*name, pointee.name()),
+                TypeExprForm::Array { element, .. } => _ = self.parts.insert((*name, None), element.name()),
                 TypeExprForm::Struct { fields } => self
                     .parts
                     .extend(fields.iter().map(typed_name).map(|(field, ty)| ((*name, Some(field)), ty))),
@@ -157,10 +155,5 @@ fn wrap(expr: &mut Expr, around: impl FnOnce(Expr) -> Expr) {
 
 fn typed_name(variable: &Variable) -> (Name, Name) {
     let VariableForm::Variable { ty, name } = &*variable.form;
-    (*name, named(ty))
-}
-
-fn named(ty: &TypeName) -> Name {
-    let TypeNameForm::Named { name } = *ty.form;
-    name
+    (*name, ty.name())
 }

@@ -14,7 +14,7 @@ use terrace_syntax::MAX_NESTING;
 
 use crate::languages::c0::resolved::{Item, Translate, TypeName};
 use crate::languages::c0::unambiguous::{
-    self as before, ItemForm, TypeExpr, TypeExprForm, TypeNameForm, Variable, VariableForm,
+    self as before, ItemForm, TypeExpr, TypeExprForm, Variable, VariableForm,
 };
 use crate::languages::stem;
 use crate::types::{Definition, Field, MAX_OBJECT_SIZE, Member, Type};
@@ -159,9 +159,9 @@ impl Resolver<'_> {
     fn needs(&self, name: Name) -> Option<Name> {
         let (span, written): &(Span, TypeExpr) = &self.typedefs[&name];
         match &*written.form {
-            TypeExprForm::Pointer { pointee } => Some(named(pointee)),
+            TypeExprForm::Pointer { pointee } => Some(pointee.name()),
             TypeExprForm::Same { ty } | TypeExprForm::Array { element: ty, .. } => {
-                Some(named(ty)).filter(|&name| !self.is_later(name, *span))
+                Some(ty.name()).filter(|&name| !self.is_later(name, *span))
             }
             TypeExprForm::Struct { .. } => None,
         }
@@ -170,7 +170,7 @@ impl Resolver<'_> {
     /// The chain ends in a cycle. Only pointers lead forwards, so its last pointer is part of it.
     fn break_cycle(&mut self, chain: &[Name]) {
         let link = |name: &Name| match &*self.typedefs[name].1.form {
-            TypeExprForm::Pointer { pointee } => Some((*name, named(pointee))),
+            TypeExprForm::Pointer { pointee } => Some((*name, pointee.name())),
             _ => None,
         };
         let Some((pointer, pointee)) = chain.iter().rev().find_map(link) else { return };
@@ -200,7 +200,7 @@ impl Resolver<'_> {
 
     /// A type that another is made of. It must be defined before `owner`, if that is given.
     fn part(&self, written: &before::TypeName, owner: Option<Span>) -> Type {
-        let name: Name = named(written);
+        let name: Name = written.name();
         if owner.is_some_and(|owner| self.is_later(name, owner)) {
             return self.no_type(
                 written.span,
@@ -236,9 +236,4 @@ impl Resolver<'_> {
         self.cx.error(Diagnostic::new(span, message));
         Type::ERROR
     }
-}
-
-fn named(ty: &before::TypeName) -> Name {
-    let TypeNameForm::Named { name } = *ty.form;
-    name
 }

@@ -52,3 +52,10 @@ terrace_nanopass::language! {
          | New { ty: TypeName } "new {ty}'";
     Factor = Factor { op: Infix, operand: Expr } "{op} {operand}";
 }
+
+impl TypeName {
+    pub fn name(&self) -> Name {
+        let TypeNameForm::Named { name } = *self.form;
+        name
+    }
+}
