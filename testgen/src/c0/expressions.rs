@@ -55,7 +55,8 @@ impl Generator {
             2 | 3 => format!("({a} {operator} {})", self.constant(ty)),
             4 if *ty == Type::Int => format!("({} {operator} -{a})", self.place(ty)),
             5 => format!("({a} + {} {times} {})", self.place(ty), self.dice.between(2, 40)),
-            6 if a.len() < 40 => format!("({a} {times} {} - {a})", self.place(ty)),
+            // Not by the length of the text, which differs between spellings.
+            6 if depth < 3 => format!("({a} {times} {} - {a})", self.place(ty)),
             _ => format!("({a} {operator} {})", self.arithmetic(ty, depth - 1)),
         }
     }
