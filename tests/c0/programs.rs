@@ -26,6 +26,14 @@ const FAULTS: [(&str, &str); 5] = [
 const LARGE_FRAMES: (&str, &str) =
     ("typedef int[9000] row; void f() { row r;\nf() };\nvoid main() { f() }", "stack overflow");
 
+/// The optimiser moves the array of `h` into the frame of `f`.
+const INLINED_FRAMES: (&str, &str) = (
+    "typedef int[60] row; int g; int k; int h(int n) { row r; r[g] = n; return r[k] }; \
+     int f(int n) { int x; int y; k = n - n / 7 * 7; g = k / 2; x = h(n);\ny = f(n + 1); return x / (y + 1) + n }; \
+     void main() { f(0) }",
+    "stack overflow",
+);
+
 fn settings() -> impl Iterator<Item = [String; 2]> {
     targets::ALL.iter().flat_map(|target| {
         ["-O0", "-O2"].map(|level| [format!("--target={}", target.isa.name), level.into()])
@@ -108,7 +116,7 @@ fn a_fault_names_its_line_and_gives_no_result() {
 #[ignore = "needs qemu (Debian package qemu-user)"]
 fn a_fault_reads_the_same_under_linux() {
     let folder = tempfile::tempdir().unwrap();
-    for (text, message) in FAULTS.into_iter().chain([LARGE_FRAMES]) {
+    for (text, message) in FAULTS.into_iter().chain([LARGE_FRAMES, INLINED_FRAMES]) {
         for (target, qemu) in [
             ("--target=mips-linux", "qemu-mipsel"),
             ("--target=m68k", "qemu-m68k"),

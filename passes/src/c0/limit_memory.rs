@@ -29,6 +29,8 @@ pub const HEAP_FULL: &str = "the heap is full";
 /// What a frame may hold besides variables and arguments.
 const FRAME_OVERHEAD: u32 = 48;
 const LARGE_FRAME: u32 = 4096;
+/// The most that one inlined call adds to the frame of a recursive function.
+const INLINED_FRAME: u32 = 256;
 const WORD: u32 = 4;
 
 pub fn pass() -> Pass {
@@ -68,6 +70,8 @@ struct Frame<'a> {
     span: Span,
     /// An estimate from above.
     size: u32,
+    /// How much of it is arrays and structs, which move into the caller when it is inlined.
+    aggregates: u32,
     most_arguments: u32,
     callees: Vec<Name>,
 }
@@ -75,8 +79,15 @@ struct Frame<'a> {
 impl<'a> Frame<'a> {
     fn of(item: &Item, cx: &'a Context) -> Option<Frame<'a>> {
         let ItemForm::Function { name, .. } = *item.form else { return None };
-        let mut frame: Frame<'a> =
-            Frame { cx, name, span: item.span, size: FRAME_OVERHEAD, most_arguments: 0, callees: Vec::new() };
+        let mut frame: Frame<'a> = Frame {
+            cx,
+            name,
+            span: item.span,
+            size: FRAME_OVERHEAD,
+            aggregates: 0,
+            most_arguments: 0,
+            callees: Vec::new(),
+        };
         frame.item(item);
         frame.size = frame.size.saturating_add(frame.most_arguments.saturating_mul(WORD));
         Some(frame)
@@ -84,6 +95,9 @@ impl<'a> Frame<'a> {
 
     fn add(&mut self, ty: Type) {
         self.size = self.size.saturating_add(bytes(ty, self.cx));
+        if ty.is_aggregate() {
+            self.aggregates = self.aggregates.saturating_add(bytes(ty, self.cx));
+        }
     }
 }
 
@@ -112,15 +126,19 @@ fn costs(frames: &[Frame<'_>]) -> FxHashMap<Name, u32> {
     }
     let mut open_calls: Vec<usize> = frames.iter().map(|frame| frame.callees.len()).collect();
     let mut bounded: Vec<usize> = (0..frames.len()).filter(|&index| open_calls[index] == 0).collect();
+    let mut inlined: Vec<u32> = vec![0; frames.len()];
     while let Some(index) = bounded.pop() {
+        let moving: u32 = frames[index].aggregates.saturating_add(inlined[index]).min(INLINED_FRAME);
         for caller in callers.remove(&frames[index].name).unwrap_or_default() {
+            inlined[caller] = inlined[caller].saturating_add(moving);
             open_calls[caller] -= 1;
             bounded.extend((open_calls[caller] == 0).then_some(caller));
         }
     }
     let counted =
-        frames.iter().zip(open_calls).filter(|(frame, open)| *open > 0 || frame.size >= LARGE_FRAME);
-    counted.map(|(frame, _)| (frame.name, frame.size.min(STACK_SIZE + 1))).collect()
+        (0..frames.len()).filter(|&index| open_calls[index] > 0 || frames[index].size >= LARGE_FRAME);
+    let cost = |index: usize| frames[index].size.saturating_add(inlined[index]).min(STACK_SIZE + 1);
+    counted.map(|index| (frames[index].name, cost(index))).collect()
 }
 
 struct Counter<'a> {
