@@ -13,7 +13,7 @@ struct Machine {
     leave: &'static str,
 }
 
-const MACHINES: [Machine; 2] = [
+const MACHINES: [Machine; 3] = [
     Machine {
         target: "m68k",
         tools: "m68k-linux-gnu",
@@ -27,6 +27,13 @@ const MACHINES: [Machine; 2] = [
         flags: "-march=mips32 -mno-abicalls -G0",
         qemu: "qemu-mipsel",
         leave: r#"asm volatile("move $4,%0; li $2,4001; syscall" :: "r"(status));"#,
+    },
+    Machine {
+        target: "riscv32",
+        tools: "riscv64-linux-gnu",
+        flags: "-march=rv32im -mabi=ilp32 -msmall-data-limit=0 -Wl,--no-relax",
+        qemu: "qemu-riscv32",
+        leave: r#"asm volatile("mv a0,%0; li a7,93; ecall" :: "r"(status));"#,
     },
 ];
 const GCC_FLAGS: &str = "-O2 -w -fno-pic -no-pie -fsigned-char -static -nostdlib -Wl,-e,start";
@@ -93,19 +100,19 @@ fn check(output: &str, ours: &str) {
 }
 
 #[test]
-#[ignore = "needs cross GCC and qemu (Debian packages gcc-m68k-linux-gnu, gcc-mipsel-linux-gnu, qemu-user)"]
+#[ignore = "needs cross GCC and qemu (Debian packages gcc-{m68k,mipsel,riscv64}-linux-gnu, qemu-user)"]
 fn objects_call_and_are_called_by_those_of_gcc() {
     check("--emit=obj", "ours.o");
 }
 
 #[test]
-#[ignore = "needs cross GCC and qemu (Debian packages gcc-m68k-linux-gnu, gcc-mipsel-linux-gnu, qemu-user)"]
+#[ignore = "needs cross GCC and qemu (Debian packages gcc-{m68k,mipsel,riscv64}-linux-gnu, qemu-user)"]
 fn so_does_assembly_that_gnu_as_has_assembled() {
     check("-c", "ours.s");
 }
 
 #[test]
-#[ignore = "needs GNU as (Debian packages binutils-m68k-linux-gnu, binutils-mipsel-linux-gnu)"]
+#[ignore = "needs GNU as (Debian packages binutils-{m68k,mipsel,riscv64}-linux-gnu)"]
 fn gnu_as_accepts_the_assembly_of_every_benchmark() {
     let folder = tempfile::tempdir().unwrap();
     let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/programs")).unwrap();

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use super::report::MessageFormat;
 use super::{assemble, check, compile, disassemble, explore, isa, passes, run};
@@ -42,4 +42,12 @@ pub enum Command {
     /// List, check and prove machine descriptions
     #[command(subcommand)]
     Isa(isa::Isa),
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+pub fn completions(shell: clap_complete::Shell) -> Vec<u8> {
+    let mut script: Vec<u8> = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "terrace", &mut script);
+    script
 }

@@ -39,6 +39,7 @@ pub fn execute(arguments: Arguments) -> u8 {
         Some(Command::Passes(passes)) => passes::execute(passes),
         Some(Command::Explore(explore)) => explore::execute(explore, &mut sources),
         Some(Command::Isa(isa)) => isa::execute(isa, &mut sources, arguments.message_format),
+        Some(Command::Completions { shell }) => files::print(arguments::completions(*shell)).map(|()| 0),
     };
     result.unwrap_or_else(|failure| failure.report(&sources, arguments.message_format))
 }

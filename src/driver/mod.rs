@@ -120,6 +120,10 @@ impl Job {
         if self.target.isa.stack.is_some() {
             return stack::compile(self, files, watch);
         }
+        // With nothing to join or look for, a function need not wait for the others on its way down.
+        if let (&[(file, language)], None) = (files, &self.context.runtime) {
+            return self.translate(file, language, &self.stages, watch);
+        }
         let program: Program = self.to_ssa(files, watch)?;
         let is_main =
             |item: &ssa::Item| item.as_function().is_some_and(|function| function.name == Name::new("main"));
@@ -137,7 +141,7 @@ impl Job {
     ) -> Result<Program, Errors> {
         let mut programs: Vec<Program> = Vec::new();
         for &(file, language) in files {
-            programs.push(self.translate(file, language, watch)?);
+            programs.push(self.translate(file, language, &[], watch)?);
         }
         if programs.len() == 1 { Ok(programs.remove(0)) } else { join(programs) }
     }
@@ -152,17 +156,19 @@ impl Job {
         fixed(with_added(passes, &self.added))
     }
 
+    /// Takes a file through [`Job::front`], and then through `more`.
     fn translate(
         &self,
         file: &SourceFile,
         language: Language,
+        more: &[Stage],
         watch: &mut Watch<'_>,
     ) -> Result<Program, Errors> {
         let parsed: Program = watch.time("parse", || language.parse(file));
         // C0's checks at run time name the lines of their file.
         let lines: Option<Lines> = (language == Language::C0).then(|| Lines::of(file));
         let job: Job = Job { context: Context { lines, ..self.context.clone() }, ..self.clone() };
-        job.finish(parsed, &self.front(language), watch)
+        job.finish(parsed, &[&self.front(language), more].concat(), watch)
     }
 
     /// Whether this target has a place for an optional pass.

@@ -27,7 +27,7 @@ pub(super) fn compile(
 ) -> Result<Program, Errors> {
     let mut items: Vec<executable::Item> = Vec::new();
     for &(file, language) in files {
-        items.extend(job.translate(file, language, watch)?.into_items()?);
+        items.extend(job.translate(file, language, &[], watch)?.into_items()?);
     }
     job.finish(Program::new(items), &job.stages, watch)
 }

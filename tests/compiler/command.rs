@@ -134,3 +134,10 @@ fn a_description_can_extend_a_built_in_one() {
     assert!(summary.contains("mine is complete") && summary.contains("calls: mul"), "{summary}");
     folder.terrace("isa check bad.isa").fails(1, &["bad.isa:2:1", "did you mean `inst`?"]);
 }
+
+#[test]
+fn there_are_completions_and_a_version() {
+    let folder = Folder::with(&[]);
+    assert!(folder.terrace("completions bash").succeeds().contains("--dump-after"));
+    assert_eq!(folder.terrace("--version").succeeds(), concat!("terrace ", env!("CARGO_PKG_VERSION"), "\n"));
+}

@@ -2,7 +2,9 @@
 
 mod back_end;
 mod command;
+mod damage;
 mod dumps;
 mod faults;
+mod input;
 mod programs;
 mod support;
