@@ -4,7 +4,7 @@
 //! use terrace::{Compiler, Language, Level, Source};
 //!
 //! let source = Source::new("answer.c", "int main() { return 6 * 7; }", Language::TinyC);
-//! let compiler = Compiler::new(terrace::target("m68k").unwrap()).level(Level::O2);
+//! let compiler = Compiler::new(terrace::target(terrace::DEFAULT_TARGET).unwrap()).level(Level::O2);
 //! let outcome = compiler.compile(&source)?.run(b"", 1_000)?;
 //! assert_eq!(outcome.result, 42);
 //! # Ok::<(), terrace::Error>(())
@@ -32,6 +32,8 @@ pub mod views;
 
 pub use driver::Language;
 pub use library::{Compiler, Error, Executable, Outcome, Score, Source};
+/// The name of the target that the command uses unless told otherwise.
+pub use targets::DEFAULT as DEFAULT_TARGET;
 pub use terrace_base::{Diagnostic, Name, Span};
 pub use terrace_machine::Target;
 pub use terrace_nanopass::{Printer, Reader, Terminal, language};
