@@ -12,9 +12,9 @@ use super::run::Effect;
 use super::state::State;
 use crate::smt::{Term, Terms};
 
-/// A kind with no more values than this has a path for each. A scale or a shift is then a
+/// A kind with no more values than this has a path for each. A scale is then a
 /// constant, and addresses that are equal are one term.
-const FEW_VALUES: i64 = 32;
+const FEW_VALUES: i64 = 4;
 
 /// The variables of a rule, or of one alternative of a named pattern.
 struct Scope {
