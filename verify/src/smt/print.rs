@@ -59,7 +59,8 @@ impl Terms {
             }
         }
         // Functions occur only with bits. This tactic decides those many times faster, but gives no values.
-        let check: &str = if has_functions && others.is_empty() { "check-sat-using qfufbv_ackr" } else { "check-sat" };
+        let check: &str =
+            if has_functions && others.is_empty() { "check-sat-using qfufbv_ackr" } else { "check-sat" };
         script + &format!("(assert (not\n  {}))\n({check})\n", self.smt_lib(claim))
     }
 

@@ -14,7 +14,7 @@ use crate::ssa::Block;
 /// answer, and not blocks times registers.
 pub fn virtuals_out(function: &Function<AnyReg>, graph: &Graph<Block>, isa: &Isa) -> Lists<Block, Virtual> {
     let count: usize = function.virtuals.len();
-    let (mut exposed, mut defined): (Vec<(Virtual, Block)>, Vec<(Virtual, Block)>) = Default::default();
+    let [mut exposed, mut defined]: [Vec<(Virtual, Block)>; 2] = Default::default();
     // The last block that each register was seen in, and the last that defined it.
     let mut seen: Vec<[Option<Block>; 2]> = vec![[None; 2]; count];
     for (block, data) in &function.blocks {
