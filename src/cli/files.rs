@@ -77,6 +77,8 @@ impl Output<'_> {
         }));
         let folder: &Path =
             path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        // For the message: that of `tempfile` would name the temporary file.
+        fs::metadata(folder)?;
         let mut file: tempfile::NamedTempFile =
             builder.tempfile_in(folder).map_err(|error| io::Error::from(error.kind()))?;
         if let Some(existing) = existing.filter(|_| !self.executable) {

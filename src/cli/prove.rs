@@ -39,6 +39,10 @@ pub fn execute(command: &Prove, sources: &mut Sources, format: MessageFormat) ->
     }
     let (mut any_refuted, mut any_undecided): (bool, bool) = (false, false);
     for model in &models {
+        if model.isa.stack.is_some() {
+            files::print(format!("{}: a stack machine, whose rules cannot be modelled\n", model.isa.name))?;
+            continue;
+        }
         let outcomes: Vec<Outcome> = match rules::prove(model, &command.solver.solver()) {
             Ok(outcomes) => outcomes,
             Err(error) => return no_solver(error, sources, format),

@@ -218,7 +218,7 @@ impl Run {
         let Stop::Exit(result) = stop else {
             let fault: Diagnostic = Diagnostic::new(span.unwrap_or_default(), stop.to_string());
             return Err(Failure::Fault(
-                fault.help(format!("the program stopped at {address}, after {steps} instructions")),
+                fault.help(format!("the program stopped at {address}, in step {steps}")),
             ));
         };
         Ok(self.finish(result, steps, size))

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use clap::CommandFactory;
 use terrace::driver::{self, Header, Job, Language, Observer, Selection, Watch};
 use terrace::targets;
-use terrace_base::{Diagnostic, SourceFile, Sources, Span};
+use terrace_base::{Diagnostic, SourceFile, Sources, Span, closest};
 use terrace_machine::Target;
 use terrace_nanopass::Times;
 use terrace_passes::optimise::Level;
@@ -107,9 +108,29 @@ impl Inputs {
             note("note: no file was given, so this is the built-in example, sum.c");
             sources.add("sum.c", EXAMPLE);
         }
-        self.files
-            .iter()
-            .try_for_each(|path| files::read(path).map(|bytes| Inputs::add(path, bytes, sources)))
+        for path in &self.files {
+            self.refuse_non_source(path)?;
+            Inputs::add(path, files::read(path)?, sources);
+        }
+        Ok(())
+    }
+
+    fn refuse_non_source(&self, path: &Path) -> Result<(), Failure> {
+        let (name, command): (String, clap::Command) = (files::name_of(path), super::Arguments::command());
+        let meant: Option<&str> = closest(&name, command.get_subcommands().map(clap::Command::get_name));
+        if let Some(meant) = meant.filter(|_| !path.exists()) {
+            return Err(Failure::usage(format!(
+                "there is no file `{name}`; a command comes first, as in `terrace {meant} ...`"
+            )));
+        }
+        let extension: &str = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
+        let is_assembly: bool = matches!(extension, "s" | "asm") || targets::find(extension).is_some();
+        if is_assembly && self.lang.is_none() {
+            return Err(Failure::usage(format!(
+                "`{name}` is assembly: `terrace as` and `terrace run` take one such file"
+            )));
+        }
+        Ok(())
     }
 
     pub fn add(path: &Path, bytes: Vec<u8>, sources: &mut Sources) {

@@ -141,3 +141,31 @@ fn there_are_completions_and_a_version() {
     assert!(folder.terrace("completions bash").succeeds().contains("--dump-after"));
     assert_eq!(folder.terrace("--version").succeeds(), concat!("terrace ", env!("CARGO_PKG_VERSION"), "\n"));
 }
+
+#[test]
+fn a_misplaced_command_or_assembly_file_is_wrong_usage() {
+    let folder = Folder::with(&[("a.c", GOOD), ("a.s", "nop")]);
+    folder.terrace("-O0 run a.c").fails(2, &["`terrace run ...`"]);
+    folder.terrace("chek a.c").fails(2, &["`terrace check ...`"]);
+    folder.terrace("check a.s").fails(2, &["`a.s` is assembly"]);
+}
+
+#[test]
+fn the_runtime_keeps_its_own_names() {
+    let folder = Folder::with(&[(
+        "a.c",
+        "int putchar(int c);\nint __write;\nint main() { return putchar(__write); }",
+    )]);
+    folder.terrace("run -O0 --target=riscv32 a.c").fails(1, &["`__write` belongs to the runtime", "a.c:2:"]);
+}
+
+#[test]
+fn hand_written_code_has_a_global_pointer() {
+    let text = "main: li $t0, 9\nsw $t0, -32768($gp)\nlw $a0, 0x10000000\nli $v0, 17\nsyscall";
+    assert_eq!(Folder::with(&[("a.s", text)]).terrace("run a.s").status, 9);
+}
+
+#[test]
+fn a_stack_machine_has_no_rules_to_refute() {
+    assert!(Folder::with(&[]).terrace("isa prove cma").succeeds().contains("cannot be modelled"));
+}

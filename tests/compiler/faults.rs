@@ -60,3 +60,8 @@ fn output_before_the_fault_is_kept() {
         Folder::with(&[("bad.c", "int putchar(int c); int* p; int main() { putchar('x'); return *p; }")]);
     assert_eq!(folder.terrace("run bad.c").stdout, "x");
 }
+
+#[test]
+fn a_step_limit_in_the_start_up_code_names_main() {
+    check("int x;\nint main() { return x; }", "--max-steps=1", "step limit", 2);
+}

@@ -40,6 +40,10 @@ impl Checker<'_> {
                     let reg: Reg = self.register_names.find(*register, "register")?;
                     self.registers[usize::from(reg.0)].wired = Some(self.constant(value)? as i32);
                 }
+                Item::Pointer { register, address } => {
+                    let reg: Reg = self.register_names.find(*register, "register")?;
+                    self.registers[usize::from(reg.0)].points_to = Some(self.constant(address)? as u32);
+                }
                 Item::Alias { name, register } => {
                     let reg: Reg = self.register_names.find(*register, "register")?;
                     self.register_names.define(*name, reg)?;
@@ -119,6 +123,7 @@ impl Checker<'_> {
                 code: code as u8,
                 bits,
                 wired: None,
+                points_to: None,
             });
             set |= RegSet::of(reg);
         }

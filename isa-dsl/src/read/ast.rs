@@ -32,6 +32,10 @@ pub enum Item {
         register: Token,
         value: Expr,
     },
+    Pointer {
+        register: Token,
+        address: Expr,
+    },
     Alias {
         name: Token,
         register: Token,

@@ -9,7 +9,7 @@ use super::cursor::Cursor;
 use super::lexer::{Kind, Token};
 use crate::{Result, fail};
 
-const KEYWORDS: &str = "extend include remove keep memory abi stack elf dialect delay registers class wired alias number modifier \
+const KEYWORDS: &str = "extend include remove keep memory abi stack elf dialect delay registers class wired pointer alias number modifier \
                         regions interrupts fn const mode inst pseudo relax spell opposite select pattern shorten peephole routine scheme for list";
 
 impl Cursor<'_> {
@@ -36,6 +36,7 @@ impl Cursor<'_> {
             },
             "class" => Item::Class { name: self.name_then("=")?, members: self.atoms()? },
             "wired" => Item::Wired { register: self.name_then("=")?, value: self.expr()? },
+            "pointer" => Item::Pointer { register: self.name_then("=")?, address: self.expr()? },
             "alias" => Item::Alias { name: self.name_then("=")?, register: self.word()? },
             "number" => Item::Number(self.number()?),
             "modifier" => Item::Modifier {

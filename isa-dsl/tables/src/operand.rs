@@ -19,6 +19,8 @@ tables! {
         pub bits: u8,
         /// The value that it always has, if it is wired to one.
         pub wired: Option<i32>,
+        /// The address that it holds at the start, if it then points into memory of its own.
+        pub points_to: Option<u32>,
     }
 
     /// A register file, or a named part of one.

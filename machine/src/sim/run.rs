@@ -64,6 +64,12 @@ impl<'a> Simulator<'a> {
 
         let mut cpu: Cpu<'a> = Cpu::new(isa, memory, host);
         cpu.registers[usize::from(isa.abi.stack_pointer.0)] = stack;
+        for (value, register) in cpu.registers.iter_mut().zip(isa.registers).filter(|_| !options.compiled) {
+            if let Some(address) = register.points_to {
+                *value = address;
+                cpu.memory.map(address, 1, &[]);
+            }
+        }
         let pc: u32 = object.entry.unwrap_or(text.address);
         // A program that starts at `main` returns from there to the end of its text, and so ends.
         if object.address_of(Name::new(Object::MAIN)) == Some(pc) {
@@ -149,7 +155,9 @@ impl<'a> Simulator<'a> {
             returns.extend(self.word(address));
         }
         let slot: u32 = isa.delay_filler.map_or(0, |_| isa.memory.unit);
-        returns.into_iter().find_map(|address| self.object.span_at(address.wrapping_sub(slot + 1)))
+        let call: Option<Span> =
+            returns.into_iter().find_map(|address| self.object.span_at(address.wrapping_sub(slot + 1)));
+        call.or_else(|| self.object.span_at(self.object.address_of(Name::new(Object::MAIN))?))
     }
 
     fn code_at(&self, address: u32) -> &[u8] {

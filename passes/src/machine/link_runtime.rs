@@ -61,6 +61,15 @@ pub fn link(units: Vec<Unit>, needs_main: bool, cx: &Cx<'_>) -> Vec<Unit> {
             Err(error) => cx.error(error),
         }
     }
+    let mut needed: FxHashSet<Name> = added.iter().flat_map(Unit::references).map(|(name, _)| name).collect();
+    needed.insert(Name::new(Object::START));
+    for unit in units
+        .iter()
+        .filter(|unit| !unit.runtime && needed.contains(&unit.name) && unit.name.as_str().starts_with("__"))
+    {
+        let span: Span = unit.lines.first().map_or(Span::NONE, Line::span);
+        cx.error(Diagnostic::new(span, format!("the name `{}` belongs to the runtime", unit.name)));
+    }
     added.into_iter().chain(units).collect()
 }
 

@@ -18,7 +18,7 @@ use super::{Outcome, Rule};
 use crate::smt::{Answer, Constant, Op, Session, SolverError, Term, Terms};
 
 const MAX_PATHS: usize = 200_000;
-/// How many claims go into one question.
+/// The most claims that go into one question.
 const BATCH: usize = 32;
 
 pub(super) fn decide(
@@ -47,7 +47,9 @@ pub(super) fn decide(
     }
 
     let mut open: BTreeSet<usize> = claims.remove(&Term::FALSE).into_iter().flatten().collect();
-    for batch in claims.keys().copied().collect::<Vec<Term>>().chunks(BATCH) {
+    // Many claims are easy ones. A few may be hard, and together they would be far harder.
+    let at_once: usize = (claims.len() / BATCH).clamp(1, BATCH);
+    for batch in claims.keys().copied().collect::<Vec<Term>>().chunks(at_once) {
         if matches!(solver.ask(terms, terms.all(batch.iter().copied()), &[])?, Answer::Valid) {
             continue;
         }

@@ -45,7 +45,7 @@ impl Terms {
 
     /// SMT-LIB commands that ask for a counterexample to `claim`, and declare what `others` need too.
     pub fn query(&self, claim: Term, others: &[Term]) -> String {
-        let (mut script, mut has_functions): (String, bool) = (String::new(), false);
+        let mut script: String = String::new();
         let mut declared: FxHashSet<terrace_base::Name> = FxHashSet::default();
         for part in self.parts(&[&[claim], others].concat()) {
             let (name, from) = match self.op(part) {
@@ -53,15 +53,11 @@ impl Terms {
                 Op::Apply(name, argument) => (name, sort_name(self.sort(argument))),
                 _ => continue,
             };
-            has_functions |= !from.is_empty();
             if declared.insert(name) {
                 script += &format!("(declare-fun v.{name} ({from}) {})\n", sort_name(self.sort(part)));
             }
         }
-        // Functions occur only with bits. This tactic decides those many times faster, but gives no values.
-        let check: &str =
-            if has_functions && others.is_empty() { "check-sat-using qfufbv_ackr" } else { "check-sat" };
-        script + &format!("(assert (not\n  {}))\n({check})\n", self.smt_lib(claim))
+        script + &format!("(assert (not\n  {}))\n(check-sat)\n", self.smt_lib(claim))
     }
 
     pub(super) fn smt_lib(&self, root: Term) -> String {
