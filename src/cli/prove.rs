@@ -9,9 +9,9 @@ use terrace_isa_dsl::Model;
 use terrace_machine::Target;
 use terrace_verify::rules::{self, Outcome};
 
-use super::isa;
 use super::report::{self, Failure, MessageFormat, REFUTED, Status, UNDECIDED};
 use super::verify::{SolverFlags, no_solver, say};
+use super::{files, isa};
 
 #[derive(clap::Args)]
 pub struct Prove {

@@ -38,19 +38,22 @@ const O1: &str = "split-slots,simplify,reassociate,gvn,rotate-loops,simplify-cfg
 
 /// Calls first, then memory and branches, then loops, and last what suits the back end.
 const O2: &str = "internalise,dead-functions,split-slots,simplify,dce,simplify-cfg,\
-    split-base-cases,inline,simplify-cfg,tail-recursion,propagate-arguments,inline,dead-functions,\
+    split-base-cases,inline,simplify-cfg,tail-recursion,propagate-arguments,inline,inline,dead-functions,\
     simplify-globals,split-slots,sccp,simplify,gvn,thread-jumps,simplify-cfg,pure-calls,\
     rotate-loops,simplify-cfg,prune-params,simplify,reassociate,gvn,forward-loads,prune-params,simplify,\
-    use-ranges,divide-by-constant,dce,thread-jumps,simplify-cfg,licm,promote-cells,unswitch,\
-    count-loops,dce,unroll-fully,simplify-cfg,simplify,unroll-fully,simplify-cfg,prune-params,simplify,reassociate,gvn,split-slots,dce,merge-arms,hoist-arms,\
-    reduce-strength,dce,track-indices,count-loops,dce,replace-counters,dce,simplify-cfg,convert-branches,unroll,simplify-cfg,prune-params,simplify,reassociate,gvn,\
+    use-ranges,divide-by-constant,dce,thread-jumps,simplify-cfg,licm,promote-cells,\
+    count-loops,dce,unroll-fully,simplify-cfg,licm,unswitch,simplify,unroll-fully,simplify-cfg,\
+    prune-params,simplify,reassociate,gvn,split-slots,dce,merge-arms,hoist-arms,\
+    reduce-strength,dce,track-indices,count-loops,dce,replace-counters,dce,simplify-cfg,\
+    convert-branches,unroll,simplify-cfg,prune-params,simplify,reassociate,gvn,\
     forward-loads,dead-stores,licm,prune-params,simplify,dce,duplicate-latches,sink,delay-steps,dce,simplify-cfg,\
     tail-calls,hoist-constants,peephole,order-blocks,fill-delay-slots";
 
+/// Nothing that copies code or lengthens the lives of values.
 const OS: &str = "favour-size,\
     internalise,dead-functions,split-slots,simplify,dce,simplify-cfg,tail-recursion,\
-    propagate-arguments,inline,simplify-globals,split-slots,prune-params,sccp,simplify,gvn,thread-jumps,\
-    simplify-cfg,pure-calls,rotate-loops,simplify-cfg,prune-params,simplify,reassociate,gvn,forward-loads,prune-params,simplify,\
-    use-ranges,divide-by-constant,dead-stores,dce,thread-jumps,merge-arms,hoist-arms,simplify-cfg,convert-branches,licm,simplify,gvn,\
+    propagate-arguments,inline,simplify-globals,split-slots,prune-params,sccp,simplify,gvn,\
+    simplify-cfg,pure-calls,prune-params,simplify,reassociate,gvn,forward-loads,prune-params,simplify,\
+    use-ranges,divide-by-constant,dead-stores,dce,merge-arms,hoist-arms,simplify-cfg,convert-branches,simplify,gvn,\
     delay-steps,dce,simplify-cfg,dead-functions,\
     tail-calls,hoist-constants,peephole,order-blocks,fill-delay-slots";
