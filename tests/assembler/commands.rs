@@ -7,7 +7,7 @@ use terrace::targets::ALL;
 use terrace_machine::format::Format;
 
 const HELLO: &str = ".data\ntext: .asciiz \"Hello\"\n.text\nhelper: li $v0, 4\nsyscall\njr $ra\n\
-    main: move $s0, $ra\nla $a0, text\njal helper\njr $s0\n";
+    main: move $s0, $ra\nla $a0, text\njal helper\nli $v0, 0\njr $s0\n";
 const PROGRAM: &str = "int cell; int main() { cell = 6; return cell * 7; }";
 
 struct Folder(TempDir);
@@ -46,9 +46,9 @@ fn assembly_runs_from_main_until_that_returns() {
         ("other.s", "rts\nmain: moveq #1,%d0\nrts\nillegal"),
     ]);
     folder.check("run hello.asm", 0, "Hello");
-    folder.check("run outer.s --stats", 0, "instructions=8");
+    folder.check("run outer.s --stats", 0, "instructions=9");
     folder.check("run fault.s", 125, "fault.s:2:1");
-    folder.check("run other.s --target m68k --stats", 0, "instructions=2");
+    folder.check("run other.s --target m68k --stats", 1, "instructions=2");
 }
 
 #[test]

@@ -169,3 +169,26 @@ fn hand_written_code_has_a_global_pointer() {
 fn a_stack_machine_has_no_rules_to_refute() {
     assert!(Folder::with(&[]).terrace("isa prove cma").succeeds().contains("cannot be modelled"));
 }
+
+#[test]
+fn compiled_assembly_gives_the_value_of_main() {
+    let folder = Folder::with(&[("a.c", GOOD)]);
+    for target in crate::support::register_targets().into_iter().filter(|name| *name != "mips-c0") {
+        folder.terrace(&format!("-c --target={target} a.c")).succeeds();
+        assert_eq!(
+            folder.terrace(&format!("run --stats --target={target} a.s")).transcript(),
+            "result=300\n",
+            "{target}"
+        );
+    }
+}
+
+#[test]
+fn random_numbers_cover_their_range() {
+    let throw = "li $a1, 6\nli $v0, 42\nsyscall\nli $v0, 1\nsyscall\n".repeat(60);
+    let mut faces: Vec<char> =
+        Folder::with(&[("a.s", &throw)]).terrace("run a.s").succeeds().chars().collect();
+    faces.sort();
+    faces.dedup();
+    assert_eq!(faces, ['0', '1', '2', '3', '4', '5']);
+}

@@ -11,6 +11,8 @@ use crate::{Inst, Object, Section, SectionKind, Target, decode};
 
 /// How far past the end of the stack an access still counts as an overflow.
 const GUARD_SIZE: u32 = 512 << 20;
+/// A program that starts at `main` returns from there to this far past its text, and so ends.
+const MAIN_RETURNS: u32 = 16;
 /// How much of the stack is searched for the call that led into the runtime.
 const CALLER_SEARCH_WORDS: u32 = 256;
 /// What the runtime passes to `__exit` after it has reported a fault.
@@ -71,9 +73,8 @@ impl<'a> Simulator<'a> {
             }
         }
         let pc: u32 = object.entry.unwrap_or(text.address);
-        // A program that starts at `main` returns from there to the end of its text, and so ends.
         if object.address_of(Name::new(Object::MAIN)) == Some(pc) {
-            let end: u32 = cpu.memory.code.end;
+            let end: u32 = cpu.memory.code.end.wrapping_add(MAIN_RETURNS);
             match isa.abi.link {
                 Some(link) => cpu.registers[usize::from(link.0)] = end,
                 None => cpu.memory.map(
@@ -177,10 +178,11 @@ impl<'a> Simulator<'a> {
     #[cold]
     fn prepare(&mut self, pc: u32, unit: usize) -> Result<(), Stop> {
         if unit >= self.index.len() {
-            return Err(if unit == self.index.len() && !self.cpu.checked {
-                Stop::Exit(0)
-            } else {
-                Stop::NoCode(pc)
+            let result: u32 = self.cpu.registers[usize::from(self.target.isa.abi.result.0)];
+            return Err(match pc.wrapping_sub(self.cpu.memory.code.end) {
+                0 if !self.cpu.checked => Stop::Exit(0),
+                MAIN_RETURNS if !self.cpu.checked => Stop::Exit(result as i32),
+                _ => Stop::NoCode(pc),
             });
         }
         let inst: Inst =
