@@ -151,3 +151,16 @@ fn fingerprints_differ_exactly_when_texts_do() {
         before = after;
     }
 }
+
+#[test]
+fn a_value_that_stands_still_is_no_counter() {
+    let source = "int sum = 1; int main(void) {
+        int still = sum;
+        for (int i = 0; i < 4; i++) { still = still + 0; sum = sum * 3 + still; }
+        return sum; }";
+    let program = lower(source, Dialect::MiniC);
+    let expected = interpret(&program, 1000);
+    assert_eq!(expected.result, Ok(121));
+    let list = "rotate-loops,prune-params,count-loops,dce,replace-counters";
+    check("still", &program, &expected, list, &whole(Goal::Speed));
+}

@@ -46,7 +46,8 @@ impl Nest {
         let counter = |(index, &param): (usize, &Value)| -> Option<Counter> {
             let next: Operand = function.edge(back).args[index];
             let step: Operand = match (function.split_offset(next), function.binary(next)?) {
-                ((base, step), _) if base == param.into() && step != 0 => step.into(),
+                ((base, 0), _) if base == param.into() => return None,
+                ((base, step), _) if base == param.into() => step.into(),
                 (_, (BinaryOp::Add, a, b)) if a == param.into() && self.is_invariant(cycle, b) => b,
                 (_, (BinaryOp::Add, a, b)) if b == param.into() && self.is_invariant(cycle, a) => a,
                 _ => return None,
