@@ -126,12 +126,18 @@ impl Compiler {
     /// The program after a pass, as `--dump-after` prints it.
     pub fn dump_after(&self, source: &Source, pass: &str) -> Result<String, Error> {
         self.run(source, |job| {
-            let mut text: String = String::new();
-            let mut show = |dump: &str| text.push_str(dump);
-            let mut watch: Watch<'_> =
-                Watch { dump_after: Selection(vec![pass.into()]), show: Some(&mut show), ..Watch::default() };
-            let _: Program = job.compile(&files(source), &mut watch)?;
-            if text.is_empty() { Err(plain(format!("no pass `{pass}` ran"))) } else { Ok(text) }
+            // Encoding comes second, since a machine without relocations cannot encode part of a program.
+            for job in [job.clone().without_encoding(), job] {
+                let mut text: String = String::new();
+                let mut show = |dump: &str| text.push_str(dump);
+                let dump_after: Selection = Selection(vec![pass.into()]);
+                let mut watch: Watch<'_> = Watch { dump_after, show: Some(&mut show), ..Watch::default() };
+                let _: Program = job.compile(&files(source), &mut watch)?;
+                if !text.is_empty() {
+                    return Ok(text);
+                }
+            }
+            Err(plain(format!("no pass `{pass}` ran")))
         })
     }
 

@@ -15,12 +15,14 @@ fn each_pass_changes_what_its_snapshot_shows() {
 
 #[test]
 fn the_program_runs_on_the_new_machine() {
-    let outcome = compiler().compile(&source(include_str!("../bits.c"))).unwrap().run(b"", 1_000_000).unwrap();
+    let outcome =
+        compiler().compile(&source(include_str!("../bits.c"))).unwrap().run(b"", 1_000_000).unwrap();
     assert_eq!(outcome.output, b"00100101");
 }
 
 #[test]
 fn a_pass_reports_errors_at_their_place() {
-    let error = compiler().assembly(&source("int bit(int);\nint f() { return bit(1); }")).unwrap_err().to_string();
+    let error =
+        compiler().assembly(&source("int bit(int);\nint f() { return bit(1); }")).unwrap_err().to_string();
     assert!(error.contains("`bit` takes a value and a position") && error.contains("test.c:2:"), "{error}");
 }
