@@ -19,8 +19,9 @@ pub fn assembly(isa: &Isa, units: &[Unit]) -> String {
         let mnemonics = isa.forms.iter().flat_map(|form| form.syntaxes).map(|syntax| syntax.mnemonic);
         let refused: FxHashSet<&str> = mnemonics.chain(writer.dialect.reserved.iter().copied()).collect();
         let own = units.iter().filter(|unit| !unit.runtime).map(|unit| unit.name);
-        writer.renamed =
-            own.filter(|name| refused.contains(name.as_str().to_ascii_lowercase().as_str())).collect();
+        let is_refused =
+            |name: &str| name.ends_with('$') || refused.contains(name.to_ascii_lowercase().as_str());
+        writer.renamed = own.filter(|name| is_refused(name.as_str())).collect();
     }
     writer.unsized_branches = unsized_branches(isa);
     let preamble: String = writer.dialect.preamble.iter().map(|line| format!("\t{line}\n")).collect();
@@ -274,7 +275,9 @@ impl<'a> Writer<'a> {
 
     fn base(&self, base: Base, unit: &str, out: &mut String) {
         let _ = match base {
-            Base::Symbol(name) if self.renamed.contains(&name) => write!(out, "{name}.0"),
+            Base::Symbol(name) if self.renamed.contains(&name) => {
+                write!(out, "{}.0", name.as_str().trim_end_matches('$'))
+            }
             Base::Symbol(name) => out.write_str(name.as_str()),
             Base::Label(label) => write!(out, "{}{unit}.b{label}", self.dialect.label_prefix),
             Base::Slot(_) | Base::Expression(_) => write!(out, "<{base:?}>"),

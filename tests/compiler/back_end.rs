@@ -19,12 +19,16 @@ pub fn hard_for_spim() -> Vec<(&'static str, String, &'static str)> {
     let text =
         r#"void print_string(char *); int main() { print_string("a\\b \"q\" it's #1;\t\1\n"); return 0; }"#;
     let negative = "int a[4] = {1, 2, 3, 4}; int *third = a + 2; int at(int i) { return (a - 2)[i]; } int main() { return third[-1] * 10 + at(5) + -2147483647 - 1 + 2147483647; }";
+    let limits =
+        "typedef int* ptr; int down(int n) { int r; if n > 0 { r = down(n - 1); r = r + 2 }; return r };
+        int main() { ptr p; p = new int*; p* = down(4); return p* }";
     vec![
         ("far.c", long_loop, "result=8000\n"),
         ("names.mc", names.into(), "result=-4\n"),
         ("text.mc", text.into(), "a\\b \"q\" it's #1;\t\u{1}\nresult=0\n"),
         ("negative.mc", negative.into(), "result=23\n"),
         ("frame.mc", HUGE_FRAME.into(), "result=28\n"),
+        ("limits.c0", limits.into(), "result=8\n"),
     ]
 }
 

@@ -102,9 +102,12 @@ impl<'t> Cursor<'t> {
 
     #[inline]
     pub fn eat(&mut self, byte: u8) -> bool {
-        let found: bool = self.peek() == byte;
-        self.at += usize::from(found);
-        found
+        // Not `at += usize::from(found)`: once inlined, rustc 1.95 drops the comparison from that sum.
+        if self.peek() != byte {
+            return false;
+        }
+        self.at += 1;
+        true
     }
 
     /// `accept` must treat all bytes outside ASCII alike.
