@@ -4,13 +4,15 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use terrace_base::{Diagnostic, Sources, Span};
-use terrace_machine::sim::{Options, Simulator, Stop};
-use terrace_machine::{Object, SectionKind, Target, Unit, assembly, stack};
+use terrace_machine::Target;
+use terrace_machine::sim::{Options, Stop};
 use terrace_passes::optimise::Level;
-use terrace_passes::stack::code::Listing;
+
 use terrace_passes::{Pass, Program};
 
-use crate::driver::{Added, Errors, Job, Language, STACK_SIZE, Selection, Streams, Watch};
+use crate::driver::{
+    self, Added, Code, Ending, Errors, Job, Language, STACK_SIZE, Selection, Streams, Watch,
+};
 
 /// A program's text.
 #[derive(Clone)]
@@ -33,11 +35,6 @@ pub struct Executable {
     target: &'static Target,
     code: Code,
     source: Source,
-}
-
-enum Code {
-    Bytes(Box<Object>),
-    Stack(stack::Code),
 }
 
 /// What a program did.
@@ -101,13 +98,8 @@ impl Compiler {
     }
 
     pub fn compile(&self, source: &Source) -> Result<Executable, Error> {
-        let code: Code = self.run(source, |job| {
-            let program: Program = job.standalone().compile(&files(source), &mut Watch::default())?;
-            if let Some(items) = program.items::<Listing>() {
-                return stack::resolve(items.flat_map(Listing::lines).cloned()).map(Code::Stack);
-            }
-            Ok(Code::Bytes(Box::new(program.into_items()?.into_iter().next().unwrap_or_default())))
-        })?;
+        let code: Code = self
+            .run(source, |job| Code::of(job.standalone().compile(&files(source), &mut Watch::default())?))?;
         Ok(Executable { target: self.target, code, source: source.clone() })
     }
 
@@ -115,11 +107,7 @@ impl Compiler {
     pub fn assembly(&self, source: &Source) -> Result<String, Error> {
         self.run(source, |job| {
             let program: Program = job.without_encoding().compile(&files(source), &mut Watch::default())?;
-            if let Some(items) = program.items::<Listing>() {
-                return Ok(stack::assembly(self.target.isa, items.flat_map(Listing::lines)));
-            }
-            let units: Vec<Unit> = program.into_items()?;
-            Ok(assembly(self.target.isa, &units))
+            driver::assembly(self.target.isa, program)
         })
     }
 
@@ -175,27 +163,14 @@ impl Compiler {
 impl Executable {
     /// The size of the code, without the runtime. On a stack machine each instruction counts as one.
     pub fn code_bytes(&self) -> u32 {
-        match &self.code {
-            Code::Bytes(object) => object.section(SectionKind::Text).size - object.runtime_bytes,
-            Code::Stack(code) => code.own_length(),
-        }
+        self.code.size()
     }
 
     /// Simulates it. A fault, or reaching `max_steps` instructions, is an error that names the line.
     pub fn run(&self, input: &[u8], max_steps: u64) -> Result<Outcome, Error> {
         let mut streams: Streams<'_> = Streams { input: input.iter(), output: Vec::new(), limit: usize::MAX };
-        let options: Options = Options { compiled: true };
-        let (stop, instructions, span): (Stop, u64, Span) = match &self.code {
-            Code::Bytes(object) => {
-                let mut simulator: Simulator<'_> = Simulator::new(self.target, object, &mut streams, options);
-                (simulator.run(max_steps), simulator.steps, simulator.blame().unwrap_or_default())
-            }
-            Code::Stack(code) => {
-                let mut simulator: stack::Simulator<'_> =
-                    stack::Simulator::new(self.target, code, &mut streams, options);
-                (simulator.run(max_steps), simulator.steps, simulator.blame)
-            }
-        };
+        let Ending { stop, steps: instructions, span, .. } =
+            self.code.run(self.target, &mut streams, Options { compiled: true }, max_steps);
         match stop {
             Stop::Exit(result) => Ok(Outcome { output: streams.output, result, instructions }),
             stop => Err(self.source.error(vec![Diagnostic::new(span, stop.to_string())])),

@@ -78,6 +78,11 @@ impl Object {
         &self.sections[kind as usize]
     }
 
+    /// The size of the text, without the runtime.
+    pub fn own_code_size(&self) -> u32 {
+        self.section(SectionKind::Text).size.saturating_sub(self.runtime_bytes)
+    }
+
     pub fn address(&self, symbol: &Symbol) -> u32 {
         symbol.section.map_or(0, |kind| self.section(kind).address).wrapping_add(symbol.offset)
     }

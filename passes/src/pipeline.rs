@@ -175,6 +175,12 @@ pub enum Stage {
     Optional(PassList),
 }
 
+impl Stage {
+    pub fn fixed(&self) -> Option<&Pass> {
+        if let Stage::Fixed(pass) = self { Some(pass) } else { None }
+    }
+}
+
 /// `passes`, with each run of optional ones replaced by what `optional` lists for their language.
 pub fn schedule(passes: &[Pass], optional: &PassList) -> Vec<Stage> {
     let stage = |run: &[Pass]| {

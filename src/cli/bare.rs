@@ -1,12 +1,13 @@
 //! `terrace run --bare FILE`
 
-use terrace_base::{Diagnostic, Sources};
+use terrace::driver::Code;
+use terrace_base::{Diagnostic, Sources, Span};
 use terrace_machine::sim::{Bare, Step, Stop};
 use terrace_machine::tables::{Isa, RegisterNumbers};
-use terrace_machine::{Object, Target, Writer};
+use terrace_machine::{Target, Writer};
 
-use super::files;
 use super::report::{Failure, note};
+use super::{files, trace};
 
 #[derive(clap::Args)]
 pub struct BareFlags {
@@ -23,19 +24,22 @@ impl BareFlags {
     pub fn run(
         &self,
         target: &Target,
-        object: &Object,
+        code: &Code,
         limit: u64,
         traces: bool,
         sources: &Sources,
     ) -> Result<u64, Failure> {
         let (isa, mut host): (&Isa, Vec<u8>) = (target.isa, Vec::new());
+        let no_interrupts = || {
+            Failure::usage(format!("`--bare` needs a target with interrupts, and `{}` has none", isa.name))
+        };
+        let Code::Bytes(object) = code else { return Err(no_interrupts()) };
         let fault = |stop: Stop, pc: u32| {
-            let error: Diagnostic = Diagnostic::new(Default::default(), stop.to_string());
+            let error: Diagnostic = Diagnostic::new(Span::NONE, stop.to_string());
             Failure::Fault(error.help(format!("the program stopped at {pc:#010x}")))
         };
-        let mut machine: Bare<'_> = Bare::new(target, object, &mut host)
-            .ok_or_else(|| no_interrupts(isa))?
-            .map_err(|stop| fault(stop, 0))?;
+        let mut machine: Bare<'_> =
+            Bare::new(target, object, &mut host).ok_or_else(no_interrupts)?.map_err(|stop| fault(stop, 0))?;
         machine.external_steps.clone_from(&self.io_at);
         let writer: Writer<'_> = Writer::new(isa, 0);
         let end: Result<(), Failure> = loop {
@@ -46,10 +50,9 @@ impl BareFlags {
                     Err(stop) => break Err(fault(stop, pc)),
                 };
             if traces {
-                let span = step.fetched.as_ref().and_then(|(address, _)| object.span_at(*address));
-                let line: String = span
-                    .and_then(|span| sources.position(span))
-                    .map_or(String::new(), |at| format!("{}:", at.line));
+                let span: Option<Span> =
+                    step.fetched.as_ref().and_then(|(address, _)| object.span_at(*address));
+                let line: String = trace::line_label(span.unwrap_or_default(), sources);
                 let inst: String = step.fetched.map_or(String::new(), |(_, inst)| writer.inst(&inst));
                 let changed = registers(isa, &machine.cpu.registers)
                     .zip(before)
@@ -70,10 +73,6 @@ impl BareFlags {
         files::print(lines.collect::<String>())?;
         end.map(|()| machine.steps)
     }
-}
-
-pub fn no_interrupts(isa: &Isa) -> Failure {
-    Failure::usage(format!("`--bare` needs a target with interrupts, and `{}` has none", isa.name))
 }
 
 /// Where assembly writes registers as numbers, those of the first file go by them.

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use terrace::driver::{Job, Language, Selection};
+use terrace::driver::{self, Job, Language, Selection};
 use terrace_base::{SourceFile, Sources};
-use terrace_machine::{Object, Placement, Unit, assembly, stack};
-use terrace_passes::stack::code::Listing;
+use terrace_machine::{Object, Placement};
+
 use terrace_passes::{Pass, Program};
 use terrace_verify::program::Conditions;
 
@@ -181,14 +181,7 @@ impl Compile {
                 if program.language().is::<Object>() {
                     return Err(Failure::usage("after `encode` there is no assembly left to print"));
                 }
-                if let Some(items) = program.items::<Listing>() {
-                    return Ok(stack::assembly(job.target.isa, items.flat_map(Listing::lines)).into_bytes());
-                }
-                let units: Vec<Unit> = program.into_items()?;
-                let text: String = assembly(job.target.isa, &units);
-                // The process is about to end, and freeing a large program takes a while.
-                std::mem::forget(units);
-                text.into_bytes()
+                driver::assembly(job.target.isa, program)?.into_bytes()
             }
             Emit::Obj | Emit::Exe | Emit::Aout | Emit::Bin => self.machine_code(flags, files, emit)?,
         })

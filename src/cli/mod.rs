@@ -7,17 +7,20 @@ mod binary;
 mod check;
 mod compile;
 mod consistency;
+mod console;
 mod disassemble;
 mod explore;
 mod files;
 mod isa;
+mod load;
 mod passes;
 mod prove;
 mod report;
 mod results;
 mod run;
-mod run_stack;
+
 mod session;
+mod trace;
 mod verify;
 mod views;
 

@@ -1,24 +1,18 @@
 //! `terrace run FILE`
 
-use std::io::{self, BufWriter, Read, Write};
-use std::path::Path;
-
-use terrace::driver::{Globals, Job, Language};
-use terrace_base::{Diagnostic, SourceFile, Sources, Span};
-use terrace_machine::sim::{Bare, Host, Options, Simulator, Stop};
-use terrace_machine::stack::{self, Code};
-use terrace_machine::tables::{Isa, Reg};
-use terrace_machine::{Object, Placement, SectionKind, Target, Writer};
+use terrace::driver::{Code, Ending, Globals, Job, Language};
+use terrace_base::{Diagnostic, SourceFile, Sources};
+use terrace_machine::sim::{Options, Simulator, Stop};
+use terrace_machine::{Target, stack};
 use terrace_passes::Program;
 use terrace_passes::languages::c0::typed::Item;
-use terrace_passes::stack::code::Listing;
 
-use super::assemble::Assembler;
-use super::bare::{BareFlags, no_interrupts};
-use super::binary::{self, Binary};
+use super::bare::BareFlags;
+use super::console::Console;
+use super::load::Loader;
 use super::report::{FAULT, Failure, Status, note};
 use super::session::{Flags, Inputs};
-use super::{consistency, files, run_stack};
+use super::{consistency, files, trace};
 
 #[derive(clap::Args)]
 pub struct Run {
@@ -49,7 +43,6 @@ pub struct Run {
 }
 
 /// What the flags want to know of a compiled program's source.
-#[derive(Default)]
 struct Known {
     globals: Option<Globals>,
     interpreted: Option<Vec<Item>>,
@@ -62,16 +55,11 @@ pub fn execute(command: &Run, sources: &mut Sources) -> Result<Status, Failure> 
     }
     match &command.inputs.files[..] {
         [path] if command.inputs.lang.is_none() && command.flags.start_after.is_none() => {
-            if let Some(target) = run_stack::target_of(path, command.flags.target.as_deref())? {
-                let code: Code = run_stack::assemble(target.isa, path, sources)?;
-                command.refuse_source_flags()?;
-                if command.bare.bare {
-                    return Err(no_interrupts(target.isa));
-                }
-                return command.simulate_stack(target, &code, Options { compiled: false }, None, sources);
-            }
-            if let Some((target, object)) = command.load(path, sources)? {
-                return command.run_loaded(target, &object, sources);
+            let (target, syntax): (Option<&str>, Option<&str>) =
+                (command.flags.target.as_deref(), command.syntax.as_deref());
+            let loader: Loader<'_> = Loader { target, syntax, bare: command.bare.bare };
+            if let Some((target, code)) = loader.load(path, sources)? {
+                return command.run_loaded(target, &code, sources);
             }
         }
         _ => command.inputs.load(sources)?,
@@ -87,224 +75,87 @@ pub fn execute(command: &Run, sources: &mut Sources) -> Result<Status, Failure> 
         if command.check_consistency { job.for_consistency() } else { job }.standalone()
     })?;
     let globals: Option<Globals> = command.globals.then(|| Globals::of(&files, &job)).transpose()?;
-    if let Some(items) = program.items::<Listing>() {
-        let code: Code = stack::resolve(items.flat_map(Listing::lines).cloned())?;
-        return command.simulate_stack(job.target, &code, Options { compiled: true }, globals, sources);
-    }
-    match &program.into_items::<Object>()?[..] {
-        [object] if object.entry.is_some() => command.simulate(
-            job.target,
-            object,
-            Options { compiled: true },
-            Known { globals, interpreted },
-            sources,
-        ),
-        _ => Err(Failure::input("this object has no addresses yet, so it cannot run")),
-    }
+    command.simulate(job.target, &Code::of(program)?, Some(Known { globals, interpreted }), sources)
 }
 
 impl Run {
-    /// Assembles or loads the file. One that has to be compiled is only added to `sources`.
-    fn load(&self, path: &Path, sources: &mut Sources) -> Result<Option<(&'static Target, Object)>, Failure> {
-        let (bytes, target): (Vec<u8>, Option<&str>) = (files::read(path)?, self.flags.target.as_deref());
-        let ends_in = |wanted: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
-        if ends_in(Binary::Bin.extension()) || binary::identify(path, &bytes)?.is_some() {
-            if self.bare.bare {
-                return Err(Failure::usage("`--bare` runs assembly, which it places at address 0"));
-            }
-            let (target, object): (&Target, Object) = binary::load(path, &bytes, target)?;
-            let unlinked = || {
-                Failure::input(format!(
-                    "`{}` is an object file, which has to be linked first",
-                    files::name_of(path)
-                ))
-            };
-            return object.entry.map(|_| Some((target, object))).ok_or_else(unlinked);
-        }
-        if ends_in("s") || ends_in("asm") || self.syntax.is_some() {
-            let assembler: Assembler = Assembler::new(target, self.syntax.as_deref())?;
-            let placement: Placement =
-                if self.bare.bare { Bare::PLACEMENT } else { Placement::native(assembler.target.isa) };
-            return Ok(Some((assembler.target, assembler.assemble(path, bytes, placement, sources)?)));
-        }
-        Inputs::add(path, bytes, sources);
-        Ok(None)
-    }
-
-    fn refuse_source_flags(&self) -> Result<(), Failure> {
+    fn run_loaded(&self, target: &Target, code: &Code, sources: &Sources) -> Result<Status, Failure> {
         if self.globals || self.check_consistency {
             return Err(Failure::usage("`--globals` and `--check-consistency` need a program's source"));
         }
-        Ok(())
-    }
-
-    fn run_loaded(&self, target: &Target, object: &Object, sources: &Sources) -> Result<Status, Failure> {
-        self.refuse_source_flags()?;
         if !self.bare.bare {
-            return self.simulate(target, object, Options { compiled: false }, Known::default(), sources);
+            return self.simulate(target, code, None, sources);
         }
-        let steps: u64 =
-            self.bare.run(target, object, self.max_steps.unwrap_or(u64::MAX), self.trace, sources)?;
-        Ok(self.finish(0, steps, object.section(SectionKind::Text).size))
+        let steps: u64 = self.bare.run(target, code, self.limit(), self.trace, sources)?;
+        Ok(self.finish(0, steps, code))
     }
 
+    /// Nothing is known of a program that was not compiled.
     fn simulate(
         &self,
         target: &Target,
-        object: &Object,
-        options: Options,
-        known: Known,
-        sources: &Sources,
-    ) -> Result<Status, Failure> {
-        let mut streams: Streams = Streams::new(self.trace);
-        let mut simulator: Simulator<'_> = Simulator::new(target, object, &mut streams, options);
-        let limit: u64 = self.max_steps.unwrap_or(u64::MAX);
-        let stop: Stop = if let Some(items) = &known.interpreted {
-            consistency::run(items, target.isa, object, &mut simulator, limit)?
-        } else if self.trace {
-            trace(&mut simulator, target.isa, object, sources, limit)
-        } else {
-            simulator.run(limit)
-        };
-        let ending: Ending = Ending {
-            stop,
-            steps: simulator.steps,
-            address: format!("{:#010x}", simulator.cpu.pc),
-            span: simulator.blame(),
-            size: object.section(SectionKind::Text).size.saturating_sub(object.runtime_bytes),
-        };
-        known.globals.inspect(|globals| globals.print(object, &mut simulator));
-        self.conclude(ending, streams, sources)
-    }
-
-    fn simulate_stack(
-        &self,
-        target: &Target,
         code: &Code,
-        options: Options,
-        globals: Option<Globals>,
+        known: Option<Known>,
         sources: &Sources,
     ) -> Result<Status, Failure> {
-        let mut streams: Streams = Streams::new(self.trace);
-        let mut simulator: stack::Simulator<'_> = stack::Simulator::new(target, code, &mut streams, options);
-        let limit: u64 = self.max_steps.unwrap_or(u64::MAX);
-        let stop: Stop = if self.trace {
-            run_stack::trace(&mut simulator, target.isa, code, sources, limit)
-        } else {
-            simulator.run(limit)
+        let mut console: Console = Console::new(self.trace);
+        let options: Options = Options { compiled: known.is_some() };
+        let Known { globals, interpreted } = known.unwrap_or(Known { globals: None, interpreted: None });
+        let ending: Ending = match code {
+            Code::Bytes(object) => {
+                let mut simulator: Simulator<'_> = Simulator::new(target, object, &mut console, options);
+                let stop: Stop = match &interpreted {
+                    Some(items) => consistency::run(items, target.isa, object, &mut simulator, self.limit())?,
+                    None if self.trace => {
+                        trace::registers(&mut simulator, target.isa, object, sources, self.limit())
+                    }
+                    None => simulator.run(self.limit()),
+                };
+                globals.inspect(|globals| globals.print(object, &mut simulator));
+                Ending::new(stop, &mut simulator)
+            }
+            Code::Stack(code) => {
+                let mut simulator: stack::Simulator<'_> =
+                    stack::Simulator::new(target, code, &mut console, options);
+                let stop: Stop = match self.trace {
+                    true => trace::cells(&mut simulator, target.isa, code, sources, self.limit()),
+                    false => simulator.run(self.limit()),
+                };
+                globals.inspect(|globals| globals.print_cells(&mut simulator.cpu));
+                Ending::on_stack_machine(stop, &simulator)
+            }
         };
-        let ending: Ending = Ending {
-            stop,
-            steps: simulator.steps,
-            address: format!("address {}", simulator.cpu.pc as i32),
-            span: Some(simulator.blame),
-            size: code.own_length(),
-        };
-        globals.inspect(|globals| globals.print_cells(&mut simulator.cpu));
-        self.conclude(ending, streams, sources)
+        console.close()?;
+        self.conclude(ending, code, sources)
     }
 
-    fn conclude(&self, ending: Ending, mut streams: Streams, sources: &Sources) -> Result<Status, Failure> {
-        let Ending { stop, steps, address, span, size } = ending;
-        if let Some(error) = streams.output.flush().err().or(streams.error) {
-            return Err(files::failed("standard output", &error));
+    fn conclude(&self, ending: Ending, code: &Code, sources: &Sources) -> Result<Status, Failure> {
+        let Ending { stop, steps, address, span } = ending;
+        match stop {
+            Stop::Exit(result) => Ok(self.finish(result, steps, code)),
+            Stop::Failed { located } => {
+                sources.position(span).filter(|_| !located).inspect(|place| note(&format!(" --> {place}")));
+                Ok(FAULT)
+            }
+            _ => {
+                let address: String = match code {
+                    Code::Bytes(_) => format!("{address:#010x}"),
+                    Code::Stack(_) => format!("address {}", address as i32),
+                };
+                let help: String = format!("the program stopped at {address}, in step {steps}");
+                Err(Failure::Fault(Diagnostic::new(span, stop.to_string()).help(help)))
+            }
         }
-        if let Stop::Failed { located } = stop {
-            span.filter(|_| !located)
-                .and_then(|span| sources.position(span))
-                .inspect(|place| note(&format!(" --> {place}")));
-            return Ok(FAULT);
-        }
-        let Stop::Exit(result) = stop else {
-            let fault: Diagnostic = Diagnostic::new(span.unwrap_or_default(), stop.to_string());
-            return Err(Failure::Fault(
-                fault.help(format!("the program stopped at {address}, in step {steps}")),
-            ));
-        };
-        Ok(self.finish(result, steps, size))
     }
 
-    fn finish(&self, result: i32, steps: u64, size: u32) -> Status {
+    fn finish(&self, result: i32, steps: u64, code: &Code) -> Status {
         if self.stats {
-            note(&format!("result={result} instructions={steps} code-bytes={size}"));
+            note(&format!("result={result} instructions={steps} code-bytes={}", code.size()));
         }
         result as Status
     }
-}
 
-/// How a run ended.
-struct Ending {
-    stop: Stop,
-    steps: u64,
-    address: String,
-    span: Option<Span>,
-    /// Of the code, without the runtime.
-    size: u32,
-}
-
-/// Runs one instruction at a time, with a line for each on standard error.
-fn trace(simulator: &mut Simulator<'_>, isa: &Isa, object: &Object, sources: &Sources, limit: u64) -> Stop {
-    let writer: Writer<'_> = Writer::new(isa, 0);
-    loop {
-        let (pc, steps, before, inst) =
-            (simulator.cpu.pc, simulator.steps, simulator.cpu.registers, simulator.current());
-        let stop: Stop = simulator.run(limit.min(steps + 1));
-        if let Some(inst) = inst.filter(|_| simulator.steps > steps) {
-            let line: Option<usize> =
-                object.span_at(pc).and_then(|span| sources.position(span)).map(|position| position.line);
-            let mut text: String = format!(
-                "{pc:08x} {:>5}  {:<32}",
-                line.map(|line| format!("{line}:")).unwrap_or_default(),
-                writer.inst(&inst)
-            );
-            for (index, value) in
-                simulator.cpu.registers.iter().enumerate().filter(|&(index, value)| before[index] != *value)
-            {
-                text.push(' ');
-                writer.register(Reg(index as u8), &mut text);
-                text += &format!("={value:#x}");
-            }
-            if writeln!(io::stderr(), "{}", text.trim_end()).is_err() {
-                return Stop::OutputClosed;
-            }
-        }
-        if !matches!(stop, Stop::StepLimit(reached) if reached < limit) {
-            return stop;
-        }
-    }
-}
-
-/// This process's own standard streams.
-struct Streams {
-    output: BufWriter<io::StdoutLock<'static>>,
-    unbuffered: bool,
-    error: Option<io::Error>,
-}
-
-impl Streams {
-    fn new(unbuffered: bool) -> Streams {
-        Streams { output: BufWriter::new(io::stdout().lock()), unbuffered, error: None }
-    }
-}
-
-impl Host for Streams {
-    fn write(&mut self, stream: u32, bytes: &[u8]) -> bool {
-        let result: io::Result<()> = match stream {
-            2 => self.output.flush().and_then(|()| io::stderr().write_all(bytes)),
-            // A program that never ends must still show its lines.
-            _ if self.unbuffered || bytes.contains(&b'\n') => {
-                self.output.write_all(bytes).and_then(|()| self.output.flush())
-            }
-            _ => self.output.write_all(bytes),
-        };
-        self.error = result.err();
-        self.error.is_none()
-    }
-
-    fn read(&mut self) -> Option<u8> {
-        // A prompt has to show before the program waits.
-        self.error = self.output.flush().err();
-        let mut byte: [u8; 1] = [0];
-        io::stdin().read_exact(&mut byte).ok().map(|()| byte[0])
+    fn limit(&self) -> u64 {
+        self.max_steps.unwrap_or(u64::MAX)
     }
 }

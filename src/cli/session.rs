@@ -124,7 +124,7 @@ impl Inputs {
             )));
         }
         let extension: &str = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
-        let is_assembly: bool = matches!(extension, "s" | "asm") || targets::find(extension).is_some();
+        let is_assembly: bool = super::load::is_assembly(extension) || targets::find(extension).is_some();
         if is_assembly && self.lang.is_none() {
             return Err(Failure::usage(format!(
                 "`{name}` is assembly: `terrace as` and `terrace run` take one such file"
@@ -208,7 +208,7 @@ impl Flags {
         let named: Option<&str> = self.target.as_deref().or(header.as_ref().map(|(header, _)| header.target));
         let mut job: Job = shape(self.job_for(find_target(named.unwrap_or(targets::DEFAULT))?)?);
         for name in self.shown().filter(|name| *name != Selection::ALL) {
-            let is_named = |stage: &Stage| matches!(stage, Stage::Fixed(pass) if pass.name == name);
+            let is_named = |stage: &Stage| stage.fixed().is_some_and(|pass| pass.name == name);
             let pass: Pass = find_pass(name)?;
             if job.ensure(&pass) {
                 note(&format!("note: `{name}` is not among the passes in use, so it runs after them"));
@@ -223,7 +223,7 @@ impl Flags {
         }
         self.note_unused_passes(&job);
         let program: Program = self.watched(observer, |watch| match &self.start_after {
-            Some(name) => resume(&mut job, &find_pass(name)?, files, header, watch),
+            Some(name) => resume(&mut job, &find_pass(name)?, files, watch),
             None => Ok(job.compile(files, watch)?),
         })?;
         Ok((job, program))
@@ -266,40 +266,13 @@ fn resume(
     job: &mut Job,
     pass: &Pass,
     files: &[(&SourceFile, Language)],
-    header: Option<(Header<'_>, Span)>,
     watch: &mut Watch<'_>,
 ) -> Result<Program, Failure> {
     let &[(file, language)] = files else { return Err(Failure::usage("`--start-after` takes one file")) };
-    let mut languages =
-        std::iter::once(language).chain(<Language as clap::ValueEnum>::value_variants().iter().copied());
-    let stages: Option<Vec<Stage>> = languages.find_map(|language| job.stages_after(pass, language));
-    let stages: Vec<Stage> =
-        stages.ok_or_else(|| Failure::usage(format!("compiling cannot go on after `{}`", pass.name)))?;
-    if let Some((header, span)) = header {
-        let (holds, wanted): (&str, &str) = (header.language, pass.output.name());
-        if holds != wanted {
-            return Err(Diagnostic::new(
-                span,
-                format!("this dump is in `{holds}`, but after `{}` a program is in `{wanted}`", pass.name),
-            )
-            .into());
-        }
-        // From the first machine instruction on, a dump is tied to its target and its calling convention.
-        if !stages
-            .iter()
-            .any(|stage| matches!(stage, Stage::Fixed(pass) if pass.input.is::<terrace_passes::ssa::Item>()))
-        {
-            if header.target != job.target.isa.name {
-                return Err(Diagnostic::new(
-                    span,
-                    format!("this dump is for the target `{}`", header.target),
-                )
-                .into());
-            }
-            job.context.whole_program = header.whole_program;
-        }
-    }
-    Ok(job.finish(Program::parse(pass.output, file, &job.context)?, &stages, watch)?)
+    let stages: Vec<Stage> = job
+        .stages_after(pass, language)
+        .ok_or_else(|| Failure::usage(format!("compiling cannot go on after `{}`", pass.name)))?;
+    Ok(job.resume(file, pass, &stages, watch)?)
 }
 
 /// A pass that runs several times has one line.

@@ -3,7 +3,10 @@
 mod added;
 mod dump;
 mod globals;
+mod join;
 mod language;
+mod output;
+mod resume;
 mod stack;
 mod streams;
 mod watch;
@@ -14,12 +17,14 @@ pub use added::Added;
 use added::with_added;
 pub use dump::{Header, last_dump};
 pub use globals::Globals;
+use join::join;
 pub use language::Language;
+pub use output::{Code, Ending, assembly};
 pub(crate) use streams::Streams;
 use terrace_base::{Diagnostic, Lines, Name, SourceFile, Span};
-use terrace_machine::Target;
+use terrace_machine::{Object, Placement, Target, Unit};
 use terrace_nanopass::Times;
-use terrace_passes::machine::link_runtime;
+
 use terrace_passes::optimise::{Level, favour_size};
 use terrace_passes::pipeline::{self, Stage};
 use terrace_passes::{Context, Goal, Pass, PassList, Program, Runtime, ssa};
@@ -87,7 +92,7 @@ impl Job {
     }
 
     /// Gives the code these addresses, in place of the machine's own or none.
-    pub fn placed(mut self, placement: terrace_machine::Placement) -> Job {
+    pub fn placed(mut self, placement: Placement) -> Job {
         self.context.placement = Some(placement);
         self
     }
@@ -95,9 +100,8 @@ impl Job {
     /// Makes the code that C0's consistency relations speak of: not optimised, with a label for each statement.
     pub fn for_consistency(mut self) -> Job {
         self.context.marks_statements = true;
-        self.stages.retain(|stage| matches!(stage, Stage::Fixed(_)));
-        let takes_units =
-            |stage: &Stage| matches!(stage, Stage::Fixed(pass) if pass.input.is::<terrace_machine::Unit>());
+        self.stages.retain(|stage| stage.fixed().is_some());
+        let takes_units = |stage: &Stage| stage.fixed().is_some_and(|pass| pass.input.is::<Unit>());
         let position: usize = self.stages.iter().position(takes_units).unwrap_or(self.stages.len());
         self.stages.insert(position, Stage::Fixed(terrace_passes::c0::consistency::label_statements()));
         self
@@ -105,9 +109,7 @@ impl Job {
 
     /// Leaves out the last pass, so that the result is a `listing`.
     pub fn without_encoding(mut self) -> Job {
-        self.stages.retain(
-            |stage| !matches!(stage, Stage::Fixed(pass) if pass.output.is::<terrace_machine::Object>()),
-        );
+        self.stages.retain(|stage| stage.fixed().is_none_or(|pass| !pass.output.is::<Object>()));
         self
     }
 
@@ -176,31 +178,6 @@ impl Job {
         pass.optional && self.optional_stage(pass).is_some()
     }
 
-    /// The stages that follow a pass, for a program in that language.
-    pub fn stages_after(&self, pass: &Pass, language: Language) -> Option<Vec<Stage>> {
-        let mut stages: Vec<Stage> = [self.front(language), self.stages.clone()].concat();
-        let all: Vec<Pass> = pipeline::all();
-        let position = |name: &str| all.iter().position(|known| known.name == name);
-        // The dump may have been made without the runtime. Linking twice adds nothing.
-        let relinks: bool = self.target.isa.stack.is_none()
-            && position(pass.name) >= position(link_runtime::NAME)
-            && pass.output == pass.input;
-        let is_fixed = |stage: &Stage, name: &str| matches!(stage, Stage::Fixed(own) if own.name == name);
-        let start: usize = match () {
-            () if relinks => stages.iter().position(|stage| is_fixed(stage, link_runtime::NAME))?,
-            () if pass.optional => {
-                self.optional_stage(pass).map(|index| index + stages.len() - self.stages.len())?
-            }
-            () if pass.output.is::<terrace_machine::Object>() => stages.len(),
-            () => stages.iter().position(|stage| is_fixed(stage, pass.name))? + 1,
-        };
-        stages.drain(..start);
-        if let (Some(Stage::Optional(list)), true) = (stages.first_mut(), pass.optional) {
-            *list = list.after(pass.name);
-        }
-        Some(stages)
-    }
-
     /// Adds an optional pass at the end of its stage, unless it is there. Tells whether it was added.
     pub fn ensure(&mut self, pass: &Pass) -> bool {
         match self.optional_stage(pass).filter(|_| pass.optional).map(|index| &mut self.stages[index]) {
@@ -236,48 +213,11 @@ impl Job {
 
     /// The stage of the optional passes on this pass's language: the one before the next fixed pass on it.
     fn optional_stage(&self, pass: &Pass) -> Option<usize> {
-        let pairs = self.stages.windows(2).enumerate();
-        pairs.filter(|(_, pair)| matches!(pair, [Stage::Optional(_), Stage::Fixed(next)] if next.input == pass.input)).map(|(index, _)| index).next()
+        let takes_it = |stage: &Stage| stage.fixed().is_some_and(|next| next.input == pass.input);
+        self.stages.windows(2).position(|pair| matches!(pair, [Stage::Optional(_), next] if takes_it(next)))
     }
 }
 
 pub fn fixed(passes: Vec<Pass>) -> Vec<Stage> {
     passes.into_iter().map(Stage::Fixed).collect()
-}
-
-/// Makes one program of several. As in C, a global without a value may be declared in each.
-fn join(programs: Vec<Program>) -> Result<Program, Errors> {
-    let is_tentative = |item: &ssa::Item| matches!(item, ssa::Item::Data(data) if data.contents.iter().all(|datum| matches!(datum, ssa::Datum::Zeros(_))));
-    let span = |item: &ssa::Item| match item {
-        ssa::Item::Function(function) => function.span,
-        ssa::Item::Data(data) => data.span,
-    };
-    let (mut items, mut positions): (Vec<ssa::Item>, std::collections::HashMap<Name, usize>) =
-        Default::default();
-    for item in programs
-        .into_iter()
-        .map(Program::into_items)
-        .collect::<Result<Vec<Vec<ssa::Item>>, Errors>>()?
-        .into_iter()
-        .flatten()
-    {
-        let position: usize = *positions.entry(item.name()).or_insert(items.len());
-        let Some(earlier) = items.get_mut(position) else {
-            items.push(item);
-            continue;
-        };
-        match (&*earlier, &item) {
-            (ssa::Item::Data(a), ssa::Item::Data(b)) if a.size() == b.size() && is_tentative(&item) => {}
-            (ssa::Item::Data(a), ssa::Item::Data(b)) if a.size() == b.size() && is_tentative(earlier) => {
-                *earlier = item
-            }
-            _ => {
-                return Err(vec![
-                    Diagnostic::new(span(&item), format!("`{}` is defined twice", item.name()))
-                        .related(span(earlier), "first here"),
-                ]);
-            }
-        }
-    }
-    Ok(Program::new(items))
 }

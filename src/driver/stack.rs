@@ -37,7 +37,7 @@ pub(super) fn global_cells(
     job: &Job,
     files: &[(&SourceFile, Language)],
 ) -> Result<HashMap<Name, u32>, Errors> {
-    let is_later = |stage: &Stage| matches!(stage, Stage::Fixed(pass) if pass.input.is::<Item>());
+    let is_later = |stage: &Stage| stage.fixed().is_some_and(|pass| pass.input.is::<Item>());
     let stages: Vec<Stage> = job.stages.iter().take_while(|stage| !is_later(stage)).cloned().collect();
     let items: Vec<Item> =
         compile(&Job { stages, ..job.clone() }, files, &mut Watch::default())?.into_items()?;

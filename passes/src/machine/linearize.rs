@@ -85,7 +85,7 @@ fn code(mut function: Function<Reg>, isa: &Isa, cx: &Cx<'_>) -> Unit {
 fn data(data: Data) -> Unit {
     let section: SectionKind = match () {
         () if data.read_only => SectionKind::ReadOnly,
-        () if data.contents.iter().all(|datum| matches!(datum, Datum::Zeros(_))) => SectionKind::Zeroed,
+        () if data.is_zeroed() => SectionKind::Zeroed,
         () => SectionKind::Data,
     };
     let line = |directive: Directive| Line::Directive(directive, data.span);

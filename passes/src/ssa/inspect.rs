@@ -72,8 +72,13 @@ impl Data {
     pub fn size(&self) -> u64 {
         self.contents.iter().map(|datum| u64::from(datum.size())).sum()
     }
-}
 
+    /// Whether it needs no room in a file.
+    #[doc(hidden)]
+    pub fn is_zeroed(&self) -> bool {
+        self.contents.iter().all(|datum| matches!(datum, Datum::Zeros(_)))
+    }
+}
 impl Datum {
     /// In bytes.
     pub fn size(&self) -> u32 {
