@@ -20,7 +20,7 @@ pub use globals::Globals;
 use join::join;
 pub use language::Language;
 pub use output::{Code, Ending, assembly};
-pub(crate) use streams::Streams;
+pub use streams::Streams;
 use terrace_base::{Diagnostic, Lines, Name, SourceFile, Span};
 use terrace_machine::{Object, Placement, Target, Unit};
 use terrace_nanopass::Times;

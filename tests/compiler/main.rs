@@ -2,7 +2,7 @@
 
 mod back_end;
 mod command;
-mod damage;
+
 mod dumps;
 mod faults;
 mod input;
