@@ -1,8 +1,8 @@
 //! From a model to Rust: the tables as a `static`, and a function for each `does` clause.
 
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
-use terrace_isa_tables::{Emit, Form, FormId, Isa, Kind, Operator, Reg, RegSet};
+use terrace_isa_tables::{Emit, Form, FormId, Isa, Kind, Operator, Param, Reg, RegSet};
 
 use crate::Model;
 use crate::semantics::{Behaviour, Function, HostCall, Interrupts, ModeShape, Place, Stmt, Value};
@@ -14,17 +14,7 @@ pub fn generate(model: &Model, machine: &TokenStream) -> TokenStream {
     isa.emit(&mut tables);
     let tables: TokenStream = tables.parse().expect("tables are emitted as Rust");
 
-    let behaviours =
-        || isa.form_ids().zip(&model.semantics.forms).map(|(id, behaviour)| (id, behaviour.as_ref()));
-    let instruction =
-        |(id, behaviour): (FormId, Option<&Behaviour>)| match behaviour.filter(|_| !isa.form(id).is_case) {
-            Some(behaviour) => {
-                let body: TokenStream = Generator { model, form: Some(isa.form(id)) }.behaviour(behaviour);
-                quote!(|cpu, inst| { let slots: &[i32] = &inst.slots; #body Ok(()) })
-            }
-            None => quote!(illegal),
-        };
-    let instructions = behaviours().map(instruction);
+    let instructions = isa.form_ids().map(|id| instruction(model, id));
     let functions =
         model.semantics.functions.iter().enumerate().map(|(index, own)| function(model, index, own));
     let families =
@@ -51,8 +41,25 @@ pub fn generate(model: &Model, machine: &TokenStream) -> TokenStream {
             #(#functions)*
             #(#locators)*
         }
-        #machine::Target { isa: &generated::ISA, execute: generated::EXECUTE, interrupts: generated::INTERRUPTS, files: &[#((#names, include_bytes!(#paths))),*] }
+        #machine::Target {
+            isa: &generated::ISA,
+            execute: generated::EXECUTE,
+            interrupts: generated::INTERRUPTS,
+            files: &[#((#names, include_bytes!(#paths))),*]
+        }
     }}
+}
+
+/// The closure that runs a form.
+fn instruction(model: &Model, id: FormId) -> TokenStream {
+    let form: &Form = model.isa.form(id);
+    match &model.semantics.forms[usize::from(id.0)] {
+        Some(behaviour) if !form.is_case => {
+            let body: TokenStream = Generator { model, form: Some(form) }.behaviour(behaviour);
+            quote!(|cpu, inst| { let slots: &[i32] = &inst.slots; #body Ok(()) })
+        }
+        _ => quote!(illegal),
+    }
 }
 
 fn interrupts(model: &Model) -> TokenStream {
@@ -236,8 +243,12 @@ impl Generator<'_> {
             Value::Read(place) => self.read(place),
             Value::Number(param) => {
                 let slot: usize = self.slot(*param);
-                let is_address: bool = matches!(self.kind(*param), Kind::Number(number) if self.model.isa.number(number).is_relative());
-                if is_address { quote!((slots[#slot] as u32 as i64)) } else { quote!((slots[#slot] as i64)) }
+                match self.kind(*param) {
+                    Kind::Number(number) if self.model.isa.number(number).is_relative() => {
+                        quote!((slots[#slot] as u32 as i64))
+                    }
+                    _ => quote!((slots[#slot] as i64)),
+                }
             }
             Value::AddressOf(param) => {
                 let name: Ident = operand(*param);
@@ -324,7 +335,7 @@ impl Generator<'_> {
         }
     }
 
-    fn params(&self) -> &[terrace_isa_tables::Param] {
+    fn params(&self) -> &[Param] {
         self.form.map_or(&[], |form| form.params)
     }
 
@@ -358,7 +369,7 @@ fn binary(operator: Operator, a: TokenStream, b: TokenStream) -> TokenStream {
         Operator::Eq => quote!(((#a == #b) as i64)),
         Operator::Ne => quote!(((#a != #b) as i64)),
         _ => {
-            let name: Ident = format_ident!("{}", format!("{operator:?}"));
+            let name: Ident = Ident::new(&format!("{operator:?}"), Span::call_site());
             quote!(Operator::#name.apply(#a, #b))
         }
     }

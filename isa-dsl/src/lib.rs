@@ -58,6 +58,10 @@ fn leak<T>(items: impl IntoIterator<Item = T>) -> &'static [T] {
     items.into_iter().collect::<Vec<T>>().leak()
 }
 
+fn defined_twice(name: read::Token) -> Diagnostic {
+    Diagnostic::new(name.span, format!("`{}` is defined twice", name.text))
+}
+
 fn fail<T>(span: Span, message: impl Into<String>) -> Result<T> {
     Err(Diagnostic::new(span, message))
 }

@@ -1,7 +1,8 @@
 //! How a form is encoded. Every operand must be recoverable, and the widths must add up.
 
+use rustc_hash::FxHashSet;
 use terrace_base::Span;
-use terrace_isa_tables::{Body, Field, Form, FormId, Kind, Number, Param};
+use terrace_isa_tables::{Body, Field, Form, FormId, Kind, Number, Param, Reg, RegSet};
 
 use super::{Checker, unknown};
 use crate::read::Token;
@@ -34,7 +35,7 @@ impl Checker<'_> {
         if mode.is_none() {
             self.check_length(&form, bits, span)?;
         }
-        self.forms[usize::from(id.0)] =
+        *self.form_mut(id) =
             Form { bits: bits as u16, body: Body::Encoded(leak(groups.into_iter().map(leak))), ..form };
         Ok(())
     }
@@ -91,59 +92,33 @@ impl Checker<'_> {
         Ok(())
     }
 
+    /// The fields must hold enough of an operand for the decoder to recover it.
     fn check_coverage(&self, param: &Param, index: u8, fields: &[Field], span: Span) -> Result<()> {
-        let known: u64 = fields.iter().fold(0, |known, field| match *field {
-            Field::Param(own, low, width) if own == index => known | ((1 << width) - 1) << low,
-            _ => known,
+        let encoded: u64 = fields.iter().fold(0, |encoded, field| match *field {
+            Field::Param(own, low, width) if own == index => encoded | ((1 << width) - 1) << low,
+            _ => encoded,
         });
-        let name: &str = param.name;
-        match param.kind {
-            Kind::Register(class) => {
-                let members: terrace_isa_tables::RegSet = self.classes[usize::from(class)].members;
-                let codes: u64 = members.iter().fold(0, |codes, reg| {
-                    codes | 1 << (u64::from(self.registers[usize::from(reg.0)].code) & known)
-                });
-                if (codes.count_ones() as usize) < members.len() {
-                    return fail(
-                        span,
-                        format!(
-                            "`{name}` gets {} bits, too few to tell its {} registers apart",
-                            known.count_ones(),
-                            members.len()
-                        ),
-                    );
-                }
-            }
-            Kind::Number(number) => {
-                let number: &Number = &self.numbers[usize::from(number)];
-                // A field may take both the signed and the unsigned values of its width.
-                let span_of_values: i64 = if number.min < 0 && number.max >= -number.min {
-                    number.max
-                } else {
-                    number.max - number.min
-                };
-                let needed: u64 =
-                    ((span_of_values as u64 + 1).next_power_of_two() - 1) & !u64::from(number.step - 1);
-                if needed & !known != 0 {
-                    let (high, low): (u32, u32) = (needed.ilog2(), needed.trailing_zeros());
-                    return fail(
-                        span,
-                        format!(
-                            "`{name}` is {}, so its bits {high} to {low} must all be encoded",
-                            number.describe()
-                        ),
-                    );
-                }
-            }
+        let problem: Option<String> = match param.kind {
+            Kind::Register(class) => self.uncovered_register(param.name, self.members(class), encoded),
+            Kind::Number(number) => uncovered_number(param.name, &self.number(number), encoded),
             Kind::Mode(mode) => {
-                for (group, group_name) in self.groups[usize::from(mode)].iter().enumerate() {
-                    if fields.iter().filter(|field| matches!(**field, Field::Group(own, which) if (own, which.into()) == (index, group))).count() != 1 {
-                        return fail(span, format!("`{name}.{group_name}` must be encoded once"));
-                    }
-                }
+                self.groups[usize::from(mode)].iter().zip(0..=u8::MAX).find_map(|(name, group)| {
+                    let is_it =
+                        |field: &&Field| matches!(**field, Field::Group(p, g) if (p, g) == (index, group));
+                    let count: usize = fields.iter().filter(is_it).count();
+                    (count != 1).then(|| format!("`{}.{name}` must be encoded once", param.name))
+                })
             }
-        }
-        Ok(())
+        };
+        problem.map_or(Ok(()), |problem| fail(span, problem))
+    }
+
+    fn uncovered_register(&self, name: &str, members: RegSet, encoded: u64) -> Option<String> {
+        let code = |reg: Reg| u64::from(self.registers[usize::from(reg.0)].code) & encoded;
+        let distinct: FxHashSet<u64> = members.iter().map(code).collect();
+        let (bits, count): (u32, usize) = (encoded.count_ones(), members.len());
+        (distinct.len() < count)
+            .then(|| format!("`{name}` gets {bits} bits, too few to tell its {count} registers apart"))
     }
 
     /// Whatever cases its operands hold, an instruction is a whole number of units.
@@ -151,7 +126,7 @@ impl Checker<'_> {
         let (mut totals, mut relaxing): (Vec<u32>, usize) = (vec![own], 0);
         for param in form.params {
             let Kind::Mode(mode) = param.kind else { continue };
-            let cases: &[FormId] = self.modes[usize::from(mode)].cases;
+            let cases: &[FormId] = self.cases(mode);
             cases.iter().try_for_each(|&case| self.finish(case, span))?;
             let real = cases
                 .iter()
@@ -176,6 +151,17 @@ impl Checker<'_> {
             None => Ok(()),
         }
     }
+}
+
+fn uncovered_number(name: &str, number: &Number, encoded: u64) -> Option<String> {
+    // A field may take both the signed and the unsigned values of its width.
+    let is_both: bool = number.min < 0 && number.max >= -number.min;
+    let spread: i64 = if is_both { number.max } else { number.max - number.min };
+    let needed: u64 = ((spread as u64 + 1).next_power_of_two() - 1) & !u64::from(number.step - 1);
+    (needed & !encoded != 0).then(|| {
+        let (high, low): (u32, u32) = (needed.ilog2(), needed.trailing_zeros());
+        format!("`{name}` is {}, so its bits {high} to {low} must all be encoded", number.describe())
+    })
 }
 
 /// The bits of these fields, not counting groups.

@@ -6,8 +6,7 @@ use terrace_isa_tables::{
 };
 
 use super::formula::{Scope, VarKind};
-use super::{Checker, expect_count, unknown};
-use crate::read::Token;
+use super::{Checker, expect_count};
 use crate::read::ast::{Expr, ExprKind, Item};
 use crate::{Result, fail, leak};
 
@@ -23,6 +22,17 @@ pub enum Use {
     /// It is emitted, and a new name is a symbol.
     Routine,
 }
+
+/// What is written as an operand.
+enum Given {
+    Var(u8, VarKind),
+    Register(Reg),
+    /// A formula, or a case with its operands.
+    Expression,
+}
+
+/// The cost of one instruction. A copy, which is often free, costs 1.
+pub const INSTRUCTION: u16 = 4;
 
 impl Checker<'_> {
     pub(super) fn code(&mut self, calls: &[Expr], scope: &mut Scope, purpose: Use) -> Result<Vec<Term>> {
@@ -91,14 +101,14 @@ impl Checker<'_> {
         match kind {
             Kind::Register(_) => VarKind::Register,
             Kind::Number(number) => VarKind::Number(number),
-            Kind::Mode(mode) => VarKind::Operand(self.modes[usize::from(mode)].cases.to_vec()),
+            Kind::Mode(mode) => VarKind::Operand(self.cases(mode).to_vec()),
         }
     }
 
     fn kind_name(&self, kind: Kind) -> &'static str {
         match kind {
             Kind::Register(class) => self.classes[usize::from(class)].name,
-            Kind::Number(number) => self.numbers[usize::from(number)].name,
+            Kind::Number(number) => self.number(number).name,
             Kind::Mode(mode) => self.modes[usize::from(mode)].name,
         }
     }
@@ -111,106 +121,101 @@ impl Checker<'_> {
         purpose: Use,
         terms: &mut Vec<Term>,
     ) -> Result<()> {
-        let name: Option<Token> = if let ExprKind::Name(name) = arg.kind { Some(name) } else { None };
-        let register: Option<Reg> = name
-            .filter(|name| scope.get(name.text).is_none())
-            .and_then(|name| self.register_names.get(name.text));
-        let is_known = |name: &Token| {
-            scope.get(name.text).is_some()
-                || self.functions.get(name.text).is_some()
-                || scope.relaxes && name.is("next")
-        };
-        if let Some(new) = name.filter(|name| register.is_none() && !is_known(name)) {
-            match (purpose, kind) {
-                (Use::Matched, _) => scope.add(new, self.var_kind(kind))?,
-                (Use::Routine, Kind::Number(_)) => scope.add(new, VarKind::Symbol)?,
-                _ => {
-                    return Err(unknown(
-                        new,
-                        "variable or register",
-                        scope.vars.iter().map(|var| var.0.text).chain(self.register_names.0.keys().copied()),
-                    ));
-                }
-            };
-        }
-        let var: Option<(u8, VarKind)> =
-            name.and_then(|name| scope.get(name.text)).map(|(var, kind)| (var, kind.clone()));
-        let exact: bool = matches!(purpose, Use::Emitted | Use::Routine);
-        match (kind, var, register) {
-            (Kind::Register(_), Some((var, VarKind::Register)), _) => terms.push(Term::Var(var)),
-            (Kind::Register(class), _, Some(reg))
-                if self.classes[usize::from(class)].members.contains(reg) =>
-            {
+        let given: Given = self.given(kind, arg, scope, purpose)?;
+        let must_fit: bool = matches!(purpose, Use::Emitted | Use::Routine);
+        match (kind, given) {
+            (Kind::Register(_), Given::Var(var, VarKind::Register)) => terms.push(Term::Var(var)),
+            (Kind::Register(class), Given::Register(reg)) if self.members(class).contains(reg) => {
                 terms.push(Term::Register(reg))
             }
-            (Kind::Register(_), ..) => {
+            (Kind::Register(_), _) => {
                 return fail(arg.span, "this is not one of the registers that the operand takes");
             }
-            (Kind::Number(_), Some((_, VarKind::Register | VarKind::Operand(_))), _)
-            | (Kind::Number(_), _, Some(_)) => {
+
+            (
+                Kind::Number(_),
+                Given::Var(_, VarKind::Register | VarKind::Operand(_)) | Given::Register(_),
+            ) => {
                 return fail(arg.span, "this is not a number");
             }
-            (Kind::Number(number), Some((var, own)), _) => {
-                self.check_number(number, &own, arg.span, exact && !scope.guarded)?;
+            (Kind::Number(number), Given::Var(var, own)) => {
+                self.check_number(number, &own, arg.span, must_fit && !scope.guarded)?;
                 terms.push(Term::Var(var));
             }
-            (Kind::Number(number), None, None) => {
-                let (formula, number): (&'static Formula, Number) =
-                    (self.formula(arg, scope)?, self.numbers[usize::from(number)]);
-                if let Formula::Int(value) = *formula
-                    && !number.is_relative()
-                    && !number.contains(value as i32)
-                {
-                    return fail(
-                        arg.span,
-                        format!("{value} is out of range: this takes {}", number.describe()),
-                    );
-                }
-                terms.push(Term::Formula(formula));
-            }
-            (Kind::Mode(mode), Some((var, VarKind::Operand(cases))), _) => {
-                let allowed: &[FormId] = self.modes[usize::from(mode)].cases;
-                let stray: Option<&FormId> = cases.iter().find(|case| !allowed.contains(case));
-                if let Some(stray) =
-                    stray.filter(|_| exact || !cases.iter().any(|case| allowed.contains(case)))
-                {
-                    return fail(
-                        arg.span,
-                        format!(
-                            "this may be the case `{}`, which the operand does not take",
-                            self.form(*stray).name
-                        ),
-                    );
-                }
+            (Kind::Number(number), Given::Expression) => terms.push(self.computed(number, arg, scope)?),
+
+            (Kind::Mode(mode), Given::Var(var, VarKind::Operand(cases))) => {
+                self.check_cases(mode, &cases, arg.span, must_fit)?;
                 terms.push(Term::Var(var));
             }
-            (Kind::Mode(mode), Some((_, VarKind::Register)), _) | (Kind::Mode(mode), _, Some(_)) => {
-                let case: FormId = self.register_case(mode, register, arg.span)?;
+            (Kind::Mode(mode), given @ (Given::Var(_, VarKind::Register) | Given::Register(_))) => {
+                let reg: Option<Reg> = if let Given::Register(reg) = given { Some(reg) } else { None };
+                let case: FormId = self.register_case(mode, reg, arg.span)?;
                 terms.push(Term::Form(case));
                 self.operand(self.form(case).params[0].kind, arg, scope, purpose, terms)?;
             }
-            (Kind::Mode(mode), ..) => {
+            (Kind::Mode(mode), _) => {
                 let case: FormId = self.call(arg, scope, purpose, terms)?;
-                if !self.modes[usize::from(mode)].cases.contains(&case) {
-                    return fail(
-                        arg.span,
-                        format!("the operand does not take the case `{}`", self.form(case).name),
-                    );
+                if !self.cases(mode).contains(&case) {
+                    let name: &str = self.form(case).name;
+                    return fail(arg.span, format!("the operand does not take the case `{name}`"));
                 }
             }
         }
         Ok(())
     }
 
-    fn check_number(&self, wanted: u8, own: &VarKind, span: Span, exact: bool) -> Result<()> {
-        let wanted: &Number = &self.numbers[usize::from(wanted)];
+    /// Looks an operand's name up, and declares it where a new name is allowed.
+    fn given(&self, kind: Kind, arg: &Expr, scope: &mut Scope, purpose: Use) -> Result<Given> {
+        let ExprKind::Name(name) = arg.kind else { return Ok(Given::Expression) };
+        if let Some((var, kind)) = scope.get(name.text) {
+            return Ok(Given::Var(var, kind.clone()));
+        }
+        if let Some(reg) = self.register_names.get(name.text) {
+            return Ok(Given::Register(reg));
+        }
+        if self.functions.get(name.text).is_some() || scope.relaxes && name.is("next") {
+            return Ok(Given::Expression);
+        }
+        let new: VarKind = match (purpose, kind) {
+            (Use::Matched, _) => self.var_kind(kind),
+            (Use::Routine, Kind::Number(_)) => VarKind::Symbol,
+            _ => return Err(self.unknown_variable(name, scope)),
+        };
+        Ok(Given::Var(scope.add(name, new.clone())?, new))
+    }
+
+    fn computed(&self, number: u8, arg: &Expr, scope: &Scope) -> Result<Term> {
+        let number: Number = self.number(number);
+        match self.formula(arg, scope)? {
+            Formula::Int(value) if !number.is_relative() && !number.contains(*value as i32) => {
+                fail(arg.span, format!("{value} is out of range: this takes {}", number.describe()))
+            }
+            formula => Ok(Term::Formula(formula)),
+        }
+    }
+
+    /// A variable that holds one of `cases` must suit the mode: always, or at least sometimes.
+    fn check_cases(&self, mode: u8, cases: &[FormId], span: Span, must_fit: bool) -> Result<()> {
+        let fits = |case: &FormId| self.cases(mode).contains(case);
+        match cases.iter().find(|case| !fits(case)) {
+            Some(&stray) if must_fit || !cases.iter().any(fits) => {
+                let name: &str = self.form(stray).name;
+                fail(span, format!("this may be the case `{name}`, which the operand does not take"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn check_number(&self, wanted: u8, own: &VarKind, span: Span, must_fit: bool) -> Result<()> {
+        let wanted: Number = self.number(wanted);
         let problem: String = match own {
             VarKind::Number(own)
-                if exact && !wanted.is_relative() && !wanted.includes(&self.numbers[usize::from(*own)]) =>
+                if must_fit && !wanted.is_relative() && !wanted.includes(&self.number(*own)) =>
             {
                 format!(
                     "this may be {}, but the operand takes only {}",
-                    self.numbers[usize::from(*own)].describe(),
+                    self.number(*own).describe(),
                     wanted.describe()
                 )
             }
@@ -226,12 +231,10 @@ impl Checker<'_> {
     }
 
     /// The case that a bare register stands for: the narrowest that takes `reg`, or else the widest.
-    fn register_case(&mut self, mode: u8, reg: Option<Reg>, span: Span) -> Result<FormId> {
-        let cases: &'static [FormId] = self.modes[usize::from(mode)].cases;
+    fn register_case(&self, mode: u8, reg: Option<Reg>, span: Span) -> Result<FormId> {
+        let cases: &'static [FormId] = self.cases(mode);
         let members = |case: &Form| match (case.effects.place, case.params) {
-            (Place::Register(..), [Param { kind: Kind::Register(class), .. }]) => {
-                Some(self.classes[usize::from(*class)].members)
-            }
+            (Place::Register(..), [Param { kind: Kind::Register(class), .. }]) => Some(self.members(*class)),
             _ => None,
         };
         let candidates = cases.iter().filter_map(|&case| Some((members(self.form(case))?, case)));
@@ -271,24 +274,22 @@ impl Checker<'_> {
 
     /// What code costs, if each pseudo-instruction takes its first alternative.
     pub(super) fn cost(&self, code: &[Term]) -> Cost {
-        let own = |term: &Term| match term {
-            Term::Form(id) if self.form(*id).name == "copy" => (1, 8),
-            Term::Form(id) => match self.form(*id).alternatives().first() {
+        let (mut instructions, mut bits): (u16, u16) = (0, 0);
+        for term in code {
+            let Term::Form(id) = *term else { continue };
+            let form: &Form = self.form(id);
+            let (own, own_bits): (u16, u16) = match form.alternatives().first() {
+                _ if form.name == "copy" => (1, 8),
                 Some(first) => {
                     let cost: Cost = self.cost(first.code);
                     (cost.instructions, cost.bytes.saturating_mul(8))
                 }
-                None => (
-                    if self.form(*id).is_case || *id == FormId::UNDEFINED { 0 } else { 4 },
-                    self.form(*id).bits,
-                ),
-            },
-            _ => (0, 0),
-        };
-        let (instructions, bits): (u16, u16) =
-            code.iter().map(own).fold((0, 0), |sum: (u16, u16), own: (u16, u16)| {
-                (sum.0.saturating_add(own.0), sum.1.saturating_add(own.1))
-            });
+                None if form.is_case || id == FormId::UNDEFINED => (0, form.bits),
+                None => (INSTRUCTION, form.bits),
+            };
+            instructions = instructions.saturating_add(own);
+            bits = bits.saturating_add(own_bits);
+        }
         // A case's share of the first unit is counted with the instruction.
         let unit: u16 = self.unit_bits as u16;
         let is_operand: bool = matches!(code.first(), Some(Term::Form(id)) if self.form(*id).is_case);

@@ -2,7 +2,7 @@
 
 use terrace_isa_tables::{FormId, Kind, Operator, Param};
 
-use super::formula::BUILT_IN;
+use super::formula::built_in;
 use super::{Checker, expect_count, unknown};
 use crate::read::Token;
 use crate::read::ast::{self, Expr, ExprKind};
@@ -21,14 +21,7 @@ impl Checker<'_> {
         mode: Option<u8>,
     ) -> Result<()> {
         let params: &'static [Param] = self.form(id).params;
-        let mut resolver: Resolver<'_, '_> = Resolver {
-            checker: self,
-            params,
-            locals: Vec::new(),
-            count: 0,
-            callers: Vec::new(),
-            used: Vec::new(),
-        };
+        let mut resolver: Resolver<'_, '_> = Resolver::new(self, params, Vec::new());
         let mut body: Vec<Stmt> = Vec::new();
         for stmt in does {
             let located: usize = resolver.used.len();
@@ -45,15 +38,7 @@ impl Checker<'_> {
 
     /// Resolves a function that the simulator calls itself, with so many arguments.
     pub(super) fn function_index(&mut self, name: Token, params: usize) -> Result<usize> {
-        let mut resolver: Resolver<'_, '_> = Resolver {
-            checker: self,
-            params: &[],
-            locals: Vec::new(),
-            count: 0,
-            callers: Vec::new(),
-            used: Vec::new(),
-        };
-        match resolver.call(name, vec![Value::Int(0); params])? {
+        match Resolver::new(self, &[], Vec::new()).call(name, vec![Value::Int(0); params])? {
             Value::Call(index, _) => Ok(index),
             _ => fail(name.span, "this must be a function of the file"),
         }
@@ -72,7 +57,11 @@ struct Resolver<'c, 'a> {
     used: Vec<u8>,
 }
 
-impl Resolver<'_, '_> {
+impl<'c, 'a> Resolver<'c, 'a> {
+    fn new(checker: &'c mut Checker<'a>, params: &'static [Param], callers: Vec<&'static str>) -> Self {
+        Resolver { checker, params, locals: Vec::new(), count: 0, callers, used: Vec::new() }
+    }
+
     fn block(&mut self, body: &[ast::Stmt]) -> Result<Vec<Stmt>> {
         let outer: usize = self.locals.len();
         let body: Result<Vec<Stmt>> = body.iter().map(|stmt| self.stmt(stmt)).collect();
@@ -207,7 +196,9 @@ impl Resolver<'_, '_> {
                 Kind::Register(_) => Value::Read(Place::Param(param)),
                 Kind::Number(_) => Value::Number(param),
                 Kind::Mode(_) => {
-                    self.used.extend(Some(param).filter(|param| !self.used.contains(param)));
+                    if !self.used.contains(&param) {
+                        self.used.push(param);
+                    }
                     Value::Read(Place::Operand(param))
                 }
             });
@@ -233,10 +224,8 @@ impl Resolver<'_, '_> {
     }
 
     fn call(&mut self, name: Token, mut args: Vec<Value>) -> Result<Value> {
-        if let Some(&(_, operator, _, default)) =
-            BUILT_IN.iter().find(|entry| (entry.0, entry.2) == (name.text, args.len()))
-        {
-            args.extend(default.map(Value::Int));
+        if let Some((operator, right)) = built_in(name.text, args.len()) {
+            args.extend(right.map(Value::Int));
             let right: Value = args.remove(1);
             return Ok(Value::binary(operator, args.remove(0), right));
         }
@@ -249,19 +238,17 @@ impl Resolver<'_, '_> {
         {
             return Ok(Value::Call(known, args));
         }
-        if self.callers.contains(&name.text) || self.callers.len() == MAX_CALLS {
+        if self.callers.contains(&name.text) {
             return fail(name.span, format!("`{}` calls itself; use `while`", name.text));
         }
+        if self.callers.len() == MAX_CALLS {
+            return fail(name.span, format!("calls can nest at most {MAX_CALLS} deep"));
+        }
         let callers: Vec<&'static str> = [&self.callers[..], &[name.text]].concat();
-        let mut inner: Resolver<'_, '_> = Resolver {
-            checker: self.checker,
-            params: &[],
-            locals: Vec::new(),
-            count: 0,
-            callers,
-            used: Vec::new(),
-        };
-        function.params.iter().for_each(|param| _ = inner.declare(param.text));
+        let mut inner: Resolver<'_, '_> = Resolver::new(self.checker, &[], callers);
+        for param in &function.params {
+            inner.declare(param.text);
+        }
         let body: Vec<Stmt> = inner.block(&function.body)?;
         let resolved: Function = Function { name: name.text, params: args.len(), locals: inner.count, body };
         self.checker.semantics.functions.push(resolved);

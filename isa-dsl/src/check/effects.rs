@@ -73,9 +73,11 @@ impl Checker<'_> {
             .collect();
         trace.effects.reads -= wired;
         trace.effects.writes -= wired;
-        let relative = |param: &Param| matches!(param.kind, Kind::Number(number) if self.numbers[usize::from(number)].is_relative());
-        trace.effects.positioned |= self.form(id).params.iter().any(relative);
-        let form: &mut Form = &mut self.forms[usize::from(id.0)];
+        trace.effects.positioned |= self.form(id).params.iter().any(|param| match param.kind {
+            Kind::Number(number) => self.number(number).is_relative(),
+            _ => false,
+        });
+        let form: &mut Form = self.form_mut(id);
         form.effects = trace.effects;
         form.params =
             leak(form.params.iter().zip(trace.params).map(|(param, access)| Param { access, ..*param }));
@@ -143,10 +145,7 @@ impl Walker<'_> {
                 self.value(index);
                 match self.set_of(*class) {
                     Some(set) => self.trace.touch_param(set, Access { reads: !access.writes, ..access }),
-                    None => self.trace.touch_all(
-                        self.checker.classes[usize::from(*class)].members,
-                        access.or(Access::READ),
-                    ),
+                    None => self.trace.touch_all(self.checker.members(*class), access.or(Access::READ)),
                 }
             }
             Place::Memory(_, address) => {
@@ -166,7 +165,7 @@ impl Walker<'_> {
     fn set_of(&self, class: u8) -> Option<u8> {
         let is_set = |param: &Param| {
             matches!(param.kind, Kind::Number(number)
-            if matches!(self.checker.numbers[usize::from(number)].style, Style::Registers(own) if own == class))
+            if matches!(self.checker.number(number).style, Style::Registers(own) if own == class))
         };
         self.params.iter().position(is_set).map(|param| param as u8)
     }

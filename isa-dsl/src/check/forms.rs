@@ -9,23 +9,17 @@ use super::{Checker, next_index, unknown};
 use crate::read::Token;
 use crate::read::ast::{self, ExprKind, Item};
 use crate::semantics::ModeShape;
-use crate::{Result, Written, fail, leak};
+use crate::{Result, Written, defined_twice, fail, leak};
 
 /// How deep pseudo-instructions may stand for each other.
 const MAX_NESTING: usize = 32;
 
+#[derive(Clone, Copy)]
 pub struct FormText<'a> {
-    pub form: &'a ast::Form,
+    form: &'a ast::Form,
     /// For a case, the mode that declares it.
-    pub mode: Option<u8>,
-    progress: Progress,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Progress {
-    Declared,
-    Checking,
-    Checked,
+    mode: Option<u8>,
+    is_checked: bool,
 }
 
 impl<'a> Checker<'a> {
@@ -43,8 +37,8 @@ impl<'a> Checker<'a> {
                 self.declare(form, None)?;
             }
         }
-        for id in 0..self.forms.len() as u16 {
-            self.finish(FormId(id), Span::NONE)?;
+        for id in self.form_ids() {
+            self.finish(id, Span::NONE)?;
         }
         for form in self.forms.iter_mut().filter(|form| matches!(form.body, Body::Pseudo(_))) {
             form.syntaxes = leak(
@@ -66,21 +60,19 @@ impl<'a> Checker<'a> {
 
     /// Checks a form's body, unless that has been done. `used_at` is where another form names it.
     pub(super) fn finish(&mut self, id: FormId, used_at: Span) -> Result<()> {
-        let index: usize = id.0.into();
-        let depth = |texts: &[Option<FormText<'_>>]| {
-            texts.iter().flatten().filter(|text| text.progress == Progress::Checking).count()
+        let Some(FormText { form, mode, .. }) =
+            self.form_texts[usize::from(id.0)].filter(|text| !text.is_checked)
+        else {
+            return Ok(());
         };
-        let (form, mode): (&'a ast::Form, Option<u8>) = match &self.form_texts[index] {
-            Some(FormText { form, mode, progress: Progress::Declared })
-                if depth(&self.form_texts) < MAX_NESTING =>
-            {
-                (*form, *mode)
-            }
-            Some(FormText { progress: Progress::Checked, .. }) | None => return Ok(()),
-            Some(text) => return fail(used_at, format!("`{}` stands for itself", text.form.name.text)),
-        };
-        self.form_texts[index] = Some(FormText { form, mode, progress: Progress::Checking });
-        self.forms[index].syntaxes = leak(self.syntaxes(id, &form.syntaxes)?);
+        if self.unfinished.contains(&id) {
+            return fail(used_at, format!("`{}` stands for itself", form.name.text));
+        }
+        if self.unfinished.len() == MAX_NESTING {
+            return fail(used_at, format!("forms can stand for each other at most {MAX_NESTING} deep"));
+        }
+        self.unfinished.push(id);
+        self.form_mut(id).syntaxes = leak(self.syntaxes(id, &form.syntaxes)?);
         match &form.body {
             ast::Body::Real { bits, grows, does, is } => {
                 match (grows, self.store) {
@@ -93,7 +85,8 @@ impl<'a> Checker<'a> {
                 self.pseudo(id, form, *relaxes, alternatives, mode)?
             }
         }
-        self.form_texts[index] = Some(FormText { form, mode, progress: Progress::Checked });
+        self.unfinished.pop();
+        self.form_texts[usize::from(id.0)] = Some(FormText { form, mode, is_checked: true });
         Ok(())
     }
 
@@ -137,7 +130,7 @@ impl<'a> Checker<'a> {
         let mut params: Vec<Param> = Vec::new();
         for (name, kind) in &form.params {
             if params.iter().any(|param| param.name == name.text) {
-                return fail(name.span, format!("`{}` is defined twice", name.text));
+                return Err(defined_twice(*name));
             }
             params.push(Param {
                 name: name.text,
@@ -167,7 +160,7 @@ impl<'a> Checker<'a> {
         self.push_form(
             form.name.text,
             params,
-            Some(FormText { form, mode, progress: Progress::Declared }),
+            Some(FormText { form, mode, is_checked: false }),
             form.name.span,
         );
         Ok(id)
@@ -197,7 +190,7 @@ impl<'a> Checker<'a> {
         let (mut cases, mut family): (Vec<FormId>, Option<u8>) = (Vec::new(), None);
         for &(added, part) in parts {
             let named: Vec<FormId> = match (self.kinds.get(part.text), self.form_names.get(part.text)) {
-                (Some(Kind::Mode(mode)), _) => self.modes[usize::from(mode)].cases.to_vec(),
+                (Some(Kind::Mode(mode)), _) => self.cases(mode).to_vec(),
                 (_, Some(case)) if self.form(case).is_case => vec![case],
                 _ => {
                     return Err(unknown(
@@ -262,8 +255,8 @@ impl<'a> Checker<'a> {
         if !kinds(pair[0]).eq(kinds(pair[1])) || !pair.iter().all(|&id| self.form(id).effects.jumps) {
             return fail(names[1].span, "opposites are two branches with the same kinds of operand");
         }
-        self.forms[usize::from(pair[0].0)].opposite = Some(pair[1]);
-        self.forms[usize::from(pair[1].0)].opposite = Some(pair[0]);
+        self.form_mut(pair[0]).opposite = Some(pair[1]);
+        self.form_mut(pair[1]).opposite = Some(pair[0]);
         Ok(())
     }
 }

@@ -2,21 +2,22 @@
 
 use std::ops::RangeInclusive;
 
+use terrace_base::{Diagnostic, Span};
 use terrace_isa_tables::{FormId, Formula, Kind, MAX_VARS, Operator};
 
 use super::{Checker, expect_count, unknown};
 use crate::read::Token;
 use crate::read::ast::{Expr, ExprKind, Function, Stmt};
-use crate::{Result, Written, fail};
+use crate::{Result, Written, defined_twice, fail};
 
 /// How deep functions may call each other in a formula.
 const MAX_CALLS: usize = 8;
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Scope {
     pub vars: Vec<(Token, VarKind)>,
     /// Inside a function: its parameters, and what they stand for.
-    arguments: Option<Vec<(&'static str, &'static Formula)>>,
+    arguments: Vec<(&'static str, &'static Formula)>,
     calls: usize,
     /// Whether `next` has a meaning.
     pub relaxes: bool,
@@ -40,7 +41,7 @@ pub enum VarKind {
 impl Scope {
     pub fn add(&mut self, name: Token, kind: VarKind) -> Result<u8> {
         if self.get(name.text).is_some() {
-            return fail(name.span, format!("`{}` is defined twice", name.text));
+            return Err(defined_twice(name));
         }
         if self.vars.len() == MAX_VARS {
             return fail(name.span, format!("there can be at most {MAX_VARS} variables"));
@@ -53,23 +54,30 @@ impl Scope {
         self.vars.iter().position(|(known, _)| known.text == name).map(|var| (var as u8, &self.vars[var].1))
     }
 
-    pub fn written(&self, span: terrace_base::Span) -> Written {
+    pub fn written(&self, span: Span) -> Written {
         Written { span, vars: self.vars.iter().map(|(name, _)| name.text).collect() }
     }
 }
 
-/// The functions that are operators: each with its number of arguments and a default for the second.
-pub const BUILT_IN: [(&str, Operator, usize, Option<i64>); 6] = [
-    ("signed", Operator::Signed, 1, Some(32)),
-    ("signed", Operator::Signed, 2, None),
-    ("unsigned", Operator::And, 1, Some(0xffff_ffff)),
-    ("leading_zeros", Operator::LeadingZeros, 1, Some(0)),
-    ("udiv", Operator::DivU, 2, None),
-    ("urem", Operator::RemU, 2, None),
-];
+/// A call of a function that is an operator: the operator, and its right operand unless the call gives it.
+pub fn built_in(name: &str, arguments: usize) -> Option<(Operator, Option<i64>)> {
+    Some(match (name, arguments) {
+        ("signed", 1) => (Operator::Signed, Some(32)),
+        ("signed", 2) => (Operator::Signed, None),
+        ("unsigned", 1) => (Operator::And, Some(0xffff_ffff)),
+        ("leading_zeros", 1) => (Operator::LeadingZeros, Some(0)),
+        ("udiv", 2) => (Operator::DivU, None),
+        ("urem", 2) => (Operator::RemU, None),
+        _ => return None,
+    })
+}
 
 fn node(formula: Formula) -> &'static Formula {
     Box::leak(Box::new(formula))
+}
+
+fn int(value: i64) -> &'static Formula {
+    node(Formula::Int(value))
 }
 
 fn binary(operator: Operator, left: &'static Formula, right: &'static Formula) -> &'static Formula {
@@ -109,7 +117,6 @@ impl Checker<'_> {
 
     pub(super) fn formula(&self, expr: &Expr, scope: &Scope) -> Result<&'static Formula> {
         let part = |expr: &Expr| self.formula(expr, scope);
-        let int = |value: i64| node(Formula::Int(value));
         Ok(match &expr.kind {
             ExprKind::Int(value) => int(*value),
             ExprKind::Name(name) => self.formula_name(*name, scope)?,
@@ -144,7 +151,7 @@ impl Checker<'_> {
     }
 
     fn formula_name(&self, name: Token, scope: &Scope) -> Result<&'static Formula> {
-        if let Some((_, argument)) = scope.arguments.iter().flatten().find(|(param, _)| *param == name.text) {
+        if let Some((_, argument)) = scope.arguments.iter().find(|(param, _)| *param == name.text) {
             Ok(argument)
         } else if let Some((var, _)) = scope.get(name.text) {
             Ok(node(Formula::Var(var)))
@@ -155,10 +162,13 @@ impl Checker<'_> {
         } else if self.functions.get(name.text).is_some() {
             self.formula_call(name, Vec::new(), scope)
         } else {
-            let known =
-                scope.vars.iter().map(|(name, _)| name.text).chain(self.register_names.0.keys().copied());
-            Err(unknown(name, "variable or register", known))
+            Err(self.unknown_variable(name, scope))
         }
+    }
+
+    pub(super) fn unknown_variable(&self, name: Token, scope: &Scope) -> Diagnostic {
+        let vars = scope.vars.iter().map(|(name, _)| name.text);
+        unknown(name, "variable or register", vars.chain(self.register_names.0.keys().copied()))
     }
 
     fn formula_call(
@@ -167,14 +177,8 @@ impl Checker<'_> {
         args: Vec<&'static Formula>,
         scope: &Scope,
     ) -> Result<&'static Formula> {
-        if let Some(&(_, operator, _, default)) =
-            BUILT_IN.iter().find(|entry| (entry.0, entry.2) == (name.text, args.len()))
-        {
-            return Ok(binary(
-                operator,
-                args[0],
-                default.map_or(args[args.len() - 1], |value| node(Formula::Int(value))),
-            ));
+        if let Some((operator, right)) = built_in(name.text, args.len()) {
+            return Ok(binary(operator, args[0], right.map_or_else(|| args[1], int)));
         }
         if let Some(modifier) = self.modifiers.iter().position(|modifier| modifier.name == name.text) {
             expect_count(name, 1, args.len(), "argument")?;
@@ -192,17 +196,16 @@ impl Checker<'_> {
         }
         let function: &Function = self.functions.find(name, "function or modifier")?;
         expect_count(name, function.params.len(), args.len(), "argument")?;
-        let ([Stmt::Return(_, body)], true) = (&function.body[..], scope.calls < MAX_CALLS) else {
-            return fail(
-                name.span,
-                "outside `does`, a function must be one expression, and must not call itself",
-            );
+        let [Stmt::Return(_, body)] = &function.body[..] else {
+            return fail(name.span, "outside `does`, a function must be one expression");
         };
+        if scope.calls == MAX_CALLS {
+            let message: String =
+                format!("`{}` calls itself, or calls nest more than {MAX_CALLS} deep", name.text);
+            return fail(name.span, message);
+        }
         let arguments: Vec<(&'static str, &'static Formula)> =
             function.params.iter().map(|param| param.text).zip(args).collect();
-        self.formula(
-            body,
-            &Scope { vars: Vec::new(), arguments: Some(arguments), calls: scope.calls + 1, ..*scope },
-        )
+        self.formula(body, &Scope { vars: Vec::new(), arguments, calls: scope.calls + 1, ..*scope })
     }
 }

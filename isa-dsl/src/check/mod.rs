@@ -1,5 +1,6 @@
 //! From items to tables. Checking stops at the first mistake, so a `for` reports it only once.
 
+mod abi;
 mod bits;
 mod code;
 mod does;
@@ -20,14 +21,14 @@ mod system;
 use rustc_hash::FxHashMap;
 use terrace_base::{Diagnostic, Span};
 use terrace_isa_tables::{
-    Abi, Class, Dialect, Form, FormId, Formula, Isa, Kind, Memory, Mode, Modifier, Number, Reg, Register,
-    Rewrite, Routine, Select, StackMachine,
+    AOut, Abi, Class, Dialect, Form, FormId, Formula, Isa, Kind, Memory, Mode, Modifier, Number, Reg, RegSet,
+    Regions, Register, Rewrite, Routine, Select, StackMachine,
 };
 
 use crate::read::ast::{self, Item};
 use crate::read::{Description, Token};
 use crate::semantics::Semantics;
-use crate::{Model, Places, Result, leak};
+use crate::{Model, Places, Result, defined_twice, fail, leak};
 
 pub fn check(description: Description) -> Result<Model> {
     let items: &[(usize, Item)] = &description.items;
@@ -43,7 +44,7 @@ pub fn check(description: Description) -> Result<Model> {
     let selects: Vec<Vec<Select>> = checker.selects()?;
     let rewrites: Vec<Rewrite> = checker.rewrites()?;
     let routines: Vec<Routine> = checker.routines()?;
-    let aout: Option<terrace_isa_tables::AOut> = checker.aout()?;
+    let aout: Option<AOut> = checker.aout()?;
     let (elf, delay_filler) = (checker.elf()?, checker.delay_filler()?);
     let stack: Option<StackMachine> = checker.stack_machine()?;
     let abi: Option<Abi> = if stack.is_some() { Some(Abi::default()) } else { checker.abi()? };
@@ -53,7 +54,7 @@ pub fn check(description: Description) -> Result<Model> {
     let (Some(abi), true) = (abi, checker.missing.is_empty()) else {
         return Err(checker.incomplete(description.summary.span));
     };
-    let regions = checker.regions(abi.frames.is_some())?;
+    let regions: Option<Regions> = checker.regions(abi.frames.is_some())?;
     checker.semantics.interrupts = checker.interrupts(delay_filler.is_some())?;
     let isa: Isa = Isa {
         name: description.name,
@@ -93,6 +94,7 @@ struct Checker<'a> {
     unit_bits: u32,
     /// On a stack machine: the name and size of its store.
     store: Option<(&'static str, u32)>,
+    /// On a stack machine: the `grows` clauses.
     growths: FxHashMap<FormId, &'static Formula>,
     dialect_names: Vec<&'static str>,
     /// By dialect: the parts of a mnemonic that may be left out.
@@ -107,8 +109,10 @@ struct Checker<'a> {
     /// By mode: the names of its cases' groups of bits.
     groups: Vec<Vec<&'static str>>,
     forms: Vec<Form>,
-    /// By form: its text and how far it has been checked. The built-in forms have no text.
+    /// By form: its text, unless it is built in.
     form_texts: Vec<Option<forms::FormText<'a>>>,
+    /// The forms that are being checked. Each stands for the next.
+    unfinished: Vec<FormId>,
     patterns: Vec<select::NamedPattern>,
     register_names: Names<Reg>,
     kinds: Names<Kind>,
@@ -127,6 +131,31 @@ impl<'a> Checker<'a> {
 
     fn form(&self, id: FormId) -> &Form {
         &self.forms[usize::from(id.0)]
+    }
+
+    fn form_mut(&mut self, id: FormId) -> &mut Form {
+        &mut self.forms[usize::from(id.0)]
+    }
+
+    fn form_ids(&self) -> impl Iterator<Item = FormId> + use<> {
+        (0..self.forms.len() as u16).map(FormId)
+    }
+
+    /// Where a form is defined.
+    fn place(&self, id: FormId) -> Span {
+        self.places.forms[usize::from(id.0)].span
+    }
+
+    fn number(&self, number: u8) -> Number {
+        self.numbers[usize::from(number)]
+    }
+
+    fn members(&self, class: u8) -> RegSet {
+        self.classes[usize::from(class)].members
+    }
+
+    fn cases(&self, mode: u8) -> &'static [FormId] {
+        self.modes[usize::from(mode)].cases
     }
 
     fn collect_functions(&mut self) {
@@ -163,7 +192,7 @@ impl<T: Copy> Names<T> {
 
     fn define(&mut self, name: Token, value: T) -> Result<()> {
         match self.0.insert(name.text, value) {
-            Some(_) => crate::fail(name.span, format!("`{}` is defined twice", name.text)),
+            Some(_) => Err(defined_twice(name)),
             None => Ok(()),
         }
     }
@@ -175,15 +204,22 @@ fn unknown<'a>(name: Token, what: &str, known: impl IntoIterator<Item = &'a str>
 
 /// The index that the next entry of a table gets, if tables may be that long.
 fn next_index<T, I: TryFrom<usize>>(table: &[T], span: Span, what: &str) -> Result<I> {
-    I::try_from(table.len()).or_else(|_| crate::fail(span, format!("there are too many {what}")))
+    I::try_from(table.len()).or_else(|_| fail(span, format!("there are too many {what}")))
 }
 
 fn expect_count(name: Token, wanted: usize, found: usize, what: &str) -> Result<()> {
     if wanted == found {
         return Ok(());
     }
-    crate::fail(
+    fail(
         name.span,
         format!("`{}` takes {wanted} {what}{}, not {found}", name.text, if wanted == 1 { "" } else { "s" }),
     )
+}
+
+/// Every way to take one element from each list.
+fn combinations<T: Copy>(lists: impl Iterator<Item = Vec<T>>) -> Vec<Vec<T>> {
+    lists.fold(vec![Vec::new()], |starts, list| {
+        starts.iter().flat_map(|start| list.iter().map(move |last| [&start[..], &[*last]].concat())).collect()
+    })
 }

@@ -20,6 +20,8 @@ const WORD: Number = Number {
     relocation: None,
 };
 
+const ANCHORS: &str = "an address counts `from pc`, `from field` or `within pc`, plus or minus a constant";
+
 impl Checker<'_> {
     pub(super) fn operands(&mut self) -> Result<()> {
         self.numbers.push(WORD);
@@ -30,27 +32,25 @@ impl Checker<'_> {
             match item {
                 Item::Registers { name, bits, members } => self.register_file(*name, bits, members)?,
                 Item::Class { name, members } => {
-                    let members: RegSet = members
-                        .iter()
-                        .map(|name| self.register_names.find(*name, "register"))
-                        .collect::<Result<RegSet>>()?;
+                    let members: RegSet =
+                        members.iter().map(|name| self.register_named(*name)).collect::<Result<RegSet>>()?;
                     self.add_class(*name, members)?;
                 }
                 Item::Wired { register, value } => {
-                    let reg: Reg = self.register_names.find(*register, "register")?;
+                    let reg: Reg = self.register_named(*register)?;
                     self.registers[usize::from(reg.0)].wired = Some(self.constant(value)? as i32);
                 }
                 Item::Pointer { register, address } => {
-                    let reg: Reg = self.register_names.find(*register, "register")?;
+                    let reg: Reg = self.register_named(*register)?;
                     self.registers[usize::from(reg.0)].points_to = Some(self.constant(address)? as u32);
                 }
                 Item::Alias { name, register } => {
-                    let reg: Reg = self.register_names.find(*register, "register")?;
+                    let reg: Reg = self.register_named(*register)?;
                     self.register_names.define(*name, reg)?;
                     let register: &mut Register = &mut self.registers[usize::from(reg.0)];
                     register.aliases = leak(register.aliases.iter().copied().chain([name.text]));
                 }
-                Item::Number(number) => self.number(number)?,
+                Item::Number(number) => self.add_number(number)?,
                 Item::Modifier { name, param, result, value, relocations } => {
                     self.modifier(*name, *param, *result, value, relocations)?
                 }
@@ -61,7 +61,11 @@ impl Checker<'_> {
         Ok(())
     }
 
-    pub(super) fn class_named(&self, name: Token) -> Result<u8> {
+    pub(super) fn register_named(&self, name: Token) -> Result<Reg> {
+        self.register_names.find(name, "register")
+    }
+
+    fn class_named(&self, name: Token) -> Result<u8> {
         match self.kinds.find(name, "register class")? {
             Kind::Register(class) => Ok(class),
             _ => fail(name.span, format!("`{}` is not a register class", name.text)),
@@ -139,7 +143,7 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn number(&mut self, written: &ast::Number) -> Result<()> {
+    fn add_number(&mut self, written: &ast::Number) -> Result<()> {
         let value = |expr: &Expr| self.constant_in(expr, WORD.min..=WORD.max);
         let (min, max, style): (i64, i64, Style) = match &written.values {
             Values::Range(min, max) => {
@@ -152,10 +156,7 @@ impl Checker<'_> {
             }
             Values::Registers(class) => {
                 let class: u8 = self.class_named(*class)?;
-                let codes = self.classes[usize::from(class)]
-                    .members
-                    .iter()
-                    .map(|reg| self.registers[usize::from(reg.0)].code);
+                let codes = self.members(class).iter().map(|reg| self.registers[usize::from(reg.0)].code);
                 (0, (2 << codes.max().unwrap_or(0).min(31)) - 1, Style::Registers(class))
             }
         };
@@ -199,5 +200,3 @@ impl Checker<'_> {
         }
     }
 }
-
-const ANCHORS: &str = "an address counts `from pc`, `from field` or `within pc`, plus or minus a constant";

@@ -4,8 +4,8 @@
 use terrace_base::Diagnostic;
 use terrace_isa_tables::{Body, Field, Form, FormId, Kind};
 
-use super::Checker;
 use super::bits::width_of;
+use super::{Checker, combinations};
 use crate::Result;
 
 /// What is known of an instruction's first 128 bits.
@@ -35,20 +35,21 @@ impl Known {
 
 impl Checker<'_> {
     pub(super) fn decode_order(&self) -> Result<Vec<FormId>> {
-        let real = (0..self.forms.len() as u16)
-            .map(FormId)
-            .filter(|&id| !self.form(id).is_case && !group(self.form(id), 0).is_empty());
+        let real =
+            self.form_ids().filter(|&id| !self.form(id).is_case && !group(self.form(id), 0).is_empty());
         let mut all: Vec<(FormId, Known)> = real.map(|id| (id, self.own_bits(self.form(id)))).collect();
         for (index, (later, own)) in all.iter().enumerate() {
             for (earlier, other) in all[..index].iter().filter(|(_, other)| own.agrees_with(other)) {
                 let is_special: bool =
                     own.mask != other.mask && [own.mask, other.mask].contains(&(own.mask & other.mask));
                 if !is_special && self.overlap(self.form(*later), self.form(*earlier)) {
-                    let (later, earlier) = (self.form_name(*later), self.form_name(*earlier));
-                    let message: String =
-                        format!("the encodings of `{}` and `{}` overlap", later.text, earlier.text);
-                    return Err(Diagnostic::new(later.span, message)
-                        .related(earlier.span, "the same bits can mean this"));
+                    let message: String = format!(
+                        "the encodings of `{}` and `{}` overlap",
+                        self.form(*later).name,
+                        self.form(*earlier).name
+                    );
+                    return Err(Diagnostic::new(self.place(*later), message)
+                        .related(self.place(*earlier), "the same bits can mean this"));
                 }
             }
         }
@@ -61,7 +62,7 @@ impl Checker<'_> {
         let mut known: Known = Known::default();
         for field in group(form, 0) {
             if let Field::Group(param, which) = *field {
-                let mut widths = self.cases(form, param).map(|case| width_of(group(case, which)));
+                let mut widths = self.real_cases(form, param).map(|case| width_of(group(case, which)));
                 let first: u32 = widths.next().unwrap_or(0);
                 if widths.any(|width| width != first) {
                     break;
@@ -80,15 +81,11 @@ impl Checker<'_> {
 
     /// The fixed bits for each choice of cases.
     fn variants(&self, form: &Form) -> Vec<Known> {
-        let mut choices: Vec<Vec<Option<&Form>>> = vec![Vec::new()];
-        for param in 0..form.params.len() as u8 {
-            let cases: Vec<Option<&Form>> = self.cases(form, param).map(Some).collect();
-            let cases: &[Option<&Form>] = if cases.is_empty() { &[None] } else { &cases };
-            choices = choices
-                .iter()
-                .flat_map(|choice| cases.iter().map(move |case| [&choice[..], &[*case]].concat()))
-                .collect();
-        }
+        let options = |param: u8| match form.params[usize::from(param)].kind {
+            Kind::Mode(_) => self.real_cases(form, param).map(Some).collect(),
+            _ => vec![None],
+        };
+        let choices: Vec<Vec<Option<&Form>>> = combinations((0..form.params.len() as u8).map(options));
         let variant = |choice: Vec<Option<&Form>>| {
             group(form, 0).iter().fold(Known::default(), |known, field| match *field {
                 Field::Group(param, which) => {
@@ -101,12 +98,9 @@ impl Checker<'_> {
     }
 
     /// The real cases of an operand; none, unless it is a mode.
-    fn cases(&self, form: &Form, param: u8) -> impl Iterator<Item = &Form> {
-        let cases: &[FormId] = if let Kind::Mode(mode) = form.params[usize::from(param)].kind {
-            self.modes[usize::from(mode)].cases
-        } else {
-            &[]
-        };
+    fn real_cases(&self, form: &Form, param: u8) -> impl Iterator<Item = &Form> {
+        let cases: &[FormId] =
+            if let Kind::Mode(mode) = form.params[usize::from(param)].kind { self.cases(mode) } else { &[] };
         cases.iter().map(|&case| self.form(case)).filter(|case| matches!(case.body, Body::Encoded(_)))
     }
 }

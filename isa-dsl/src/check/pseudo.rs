@@ -2,18 +2,18 @@
 
 use terrace_base::Span;
 use terrace_isa_tables::{
-    Access, Alternative, Body, Effects, Form, FormId, Formula, Kind, Limit, Place, RegSet, Style, Term,
+    Access, Alternative, Body, Effects, Form, FormId, Formula, Kind, Limit, Param, Place, RegSet, Style, Term,
 };
 
 use super::Checker;
-use super::code::Use;
+use super::code::{INSTRUCTION, Use};
 use super::effects::Trace;
 use super::formula::Scope;
 use crate::read::ast;
 use crate::{Result, fail, leak};
 
-/// The most instructions that one pseudo-instruction may stand for, in the quarters of a cost.
-const MAX_COST: u16 = 4 * 256;
+/// The most instructions that one pseudo-instruction may stand for.
+const MAX_COST: u16 = 256 * INSTRUCTION;
 
 impl Checker<'_> {
     pub(super) fn pseudo(
@@ -53,18 +53,19 @@ impl Checker<'_> {
             alternatives.push(checked);
         }
         if let (true, Some(_), [Term::Form(first), ..]) = (relaxes, mode, alternatives[0].code) {
-            self.forms[usize::from(id.0)].bits = self.form(*first).bits;
+            self.form_mut(id).bits = self.form(*first).bits;
         }
         self.set_effects(id, self.merged_trace(self.form(id), &alternatives));
-        self.forms[usize::from(id.0)].body =
+        self.form_mut(id).body =
             if relaxes { Body::Relax(leak(alternatives)) } else { Body::Pseudo(leak(alternatives)) };
         Ok(())
     }
 
+    /// What a pseudo-case stands for: another case of its mode.
     fn sibling(&mut self, mode: u8, case: &ast::Expr, scope: &mut Scope) -> Result<Vec<Term>> {
         let mut terms: Vec<Term> = Vec::new();
         let id: FormId = self.call(case, scope, Use::Tried, &mut terms)?;
-        if self.modes[usize::from(mode)].cases.contains(&id) {
+        if self.cases(mode).contains(&id) {
             Ok(terms)
         } else {
             fail(case.span, "this is not a case of the same mode")
@@ -73,14 +74,11 @@ impl Checker<'_> {
 
     /// Adds the size of an alternative, and how far the target may be.
     fn with_reach(&self, id: FormId, alternative: Alternative, span: Span) -> Result<Alternative> {
-        let params: &[terrace_isa_tables::Param] = self.form(id).params;
+        let params: &[Param] = self.form(id).params;
         if !matches!(params.last(), Some(last) if matches!(last.kind, Kind::Number(_)))
             || params.iter().any(|p| matches!(p.kind, Kind::Mode(_)))
         {
-            return fail(
-                self.form_name(id).span,
-                "a `relax` form takes registers and numbers, and last its target",
-            );
+            return fail(self.place(id), "a `relax` form takes registers and numbers, and last its target");
         }
         let target: u8 = params.len() as u8 - 1;
         let (mut bytes, mut limits): (u32, Vec<Limit>) = (0, Vec::new());
@@ -95,6 +93,7 @@ impl Checker<'_> {
         Ok(Alternative { guard: None, bytes, limits: leak(limits), ..alternative })
     }
 
+    /// Adds the code's size to `bytes`, and a limit for each instruction that is given the variable `target`.
     fn measure(
         &self,
         code: &[Term],
@@ -130,7 +129,7 @@ impl Checker<'_> {
 
     fn limit(&self, kind: Kind, offset: u32, in_case: bool) -> Option<Limit> {
         let Kind::Number(number) = kind else { return None };
-        match self.numbers[usize::from(number)].style {
+        match self.number(number).style {
             Style::FromPc(_) | Style::FromField(_) if in_case => Some(Limit { offset: 0, number }),
             Style::FromPc(anchor) => Some(Limit { offset: anchor.wrapping_add_unsigned(offset), number }),
             _ => None,

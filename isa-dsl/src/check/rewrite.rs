@@ -15,7 +15,7 @@ impl Checker<'_> {
             let Item::Rewrite { shortens, rule } = item else { continue };
             let rewrite: Rewrite = self.rewrite(*shortens, rule)?;
             if let Term::Form(first) = rewrite.from[0] {
-                let form: &mut Form = &mut self.forms[usize::from(first.0)];
+                let form: &mut Form = self.form_mut(first);
                 form.rewrites =
                     leak(form.rewrites.iter().copied().chain([next_index(&rewrites, rule.span, "rules")?]));
             }

@@ -2,11 +2,13 @@
 //! commutative operations and comparisons exchanged, so the selector need not think of that.
 
 use terrace_base::{Diagnostic, Span};
-use terrace_isa_tables::{BinaryOp, FormId, Kind, Number, Pattern, Root, Routine, Select, Term, Width};
+use terrace_isa_tables::{
+    Access, BinaryOp, Emit, FormId, Formula, Kind, Number, Pattern, Root, Routine, Select, Term, Width,
+};
 
 use super::code::Use;
 use super::formula::{Scope, VarKind};
-use super::{Checker, expect_count, next_index, unknown};
+use super::{Checker, combinations, expect_count, next_index, unknown};
 use crate::read::Token;
 use crate::read::ast::{Expr, ExprKind, Item, Rule};
 use crate::{Result, Written, fail, leak};
@@ -26,6 +28,7 @@ pub struct NamedPattern {
 /// A rule as written, for finding those that can never apply.
 struct Entry {
     file: usize,
+    /// The pattern as text, unless the rule has a guard.
     shape: Option<String>,
     rule: Select,
     written: Written,
@@ -34,13 +37,13 @@ struct Entry {
 impl Checker<'_> {
     pub(super) fn selects(&mut self) -> Result<Vec<Vec<Select>>> {
         for item in self.items() {
-            if let Item::Select { name: Some(name), rule } = item {
+            if let Item::Pattern { name, rule } = item {
                 self.named_pattern(*name, rule)?;
             }
         }
         let mut entries: Vec<Entry> = Vec::new();
         for (file, item) in self.items {
-            let Item::Select { name: None, rule } = item else { continue };
+            let Item::Select(rule) = item else { continue };
             let entry: Entry = self.select(*file, rule)?;
             if let Some(same) =
                 entries.iter().position(|earlier| earlier.shape.is_some() && earlier.shape == entry.shape)
@@ -70,7 +73,10 @@ impl Checker<'_> {
     pub(super) fn require_rules(&mut self, selects: &[Vec<Select>], routines: &[Routine]) {
         let has = |root: Root| selects[root.index()].iter().any(|rule| rule.general);
         let branches = |op: BinaryOp| {
-            let tests = |rule: &Select| matches!(rule.pattern, Pattern::Node(_, [Pattern::Node(Root::Binary(own), _), _]) if *own == op);
+            let tests = |rule: &Select| match rule.pattern {
+                Pattern::Node(_, [test, _]) => root_of(test) == Root::Binary(op),
+                _ => false,
+            };
             selects[Root::Branch.index()].iter().any(|rule| rule.general && tests(rule))
         };
         let leaf = |test: &dyn Fn(&Pattern) -> bool| {
@@ -132,7 +138,8 @@ impl Checker<'_> {
         if !cases.iter().all(|&case| self.form(case).is_case) || !root_of(&pattern).is_value() {
             return fail(operand.span, "a pattern matches a value, and gives one case of a mode");
         }
-        if self.patterns.iter().all(|known| known.name != name.text) {
+        let index: usize = self.patterns.iter().take_while(|known| known.name != name.text).count();
+        if index == self.patterns.len() {
             next_index::<_, u8>(&self.patterns, name.span, "patterns")?;
             self.patterns.push(NamedPattern {
                 name: name.text,
@@ -142,7 +149,7 @@ impl Checker<'_> {
             });
             self.places.patterns.push(Vec::new());
         }
-        let guard = self.guard(rule.guard.as_ref(), &scope)?;
+        let guard: Option<&Formula> = self.guard(rule.guard.as_ref(), &scope)?;
         let select: Select = Select {
             pattern,
             guard,
@@ -151,7 +158,6 @@ impl Checker<'_> {
             code: leak(code),
             general: false,
         };
-        let index: usize = self.patterns.iter().take_while(|known| known.name != name.text).count();
         let named: &mut NamedPattern = &mut self.patterns[index];
         if named.used {
             return fail(
@@ -173,7 +179,7 @@ impl Checker<'_> {
                 "this matches anything; name an operation, or give the variable a kind",
             );
         }
-        let guard = self.guard(rule.guard.as_ref(), &scope)?;
+        let guard: Option<&Formula> = self.guard(rule.guard.as_ref(), &scope)?;
         let temporaries: Vec<u8> = rule
             .temporaries
             .iter()
@@ -197,7 +203,7 @@ impl Checker<'_> {
             general,
         };
         let mut shape: String = String::new();
-        terrace_isa_tables::Emit::emit(&pattern, &mut shape);
+        pattern.emit(&mut shape);
         Ok(Entry {
             file,
             shape: guard.is_none().then_some(shape),
@@ -218,7 +224,7 @@ impl Checker<'_> {
     ) -> Result<Vec<Term>> {
         let (mut checked, mut set, mut jumped): (Vec<Term>, Vec<u8>, bool) = (Vec::new(), Vec::new(), false);
         for inst in self.instructions(code) {
-            let accesses = self.accesses(inst);
+            let accesses: Vec<(Term, Access)> = self.accesses(inst);
             for (term, access) in &accesses {
                 let Term::Var(var) = *term else { continue };
                 let (name, kind): &(Token, VarKind) = &scope.vars[usize::from(var)];
@@ -233,17 +239,14 @@ impl Checker<'_> {
                     );
                 }
                 if is_fresh && !set.contains(&var) {
-                    if !access.writes
-                        && !accesses.iter().any(|(other, access)| {
-                            matches!(other, Term::Var(own) if *own == var) && access.writes
-                        })
-                    {
+                    let in_all: Access = accesses
+                        .iter()
+                        .filter(|(other, _)| matches!(other, Term::Var(own) if *own == var))
+                        .fold(*access, |in_all, (_, other)| in_all.or(*other));
+                    if !in_all.writes {
                         return fail(span, format!("`{}` is read before anything sets it", name.text));
                     }
-                    if accesses
-                        .iter()
-                        .any(|(other, access)| matches!(other, Term::Var(own) if *own == var) && access.reads)
-                    {
+                    if in_all.reads {
                         checked.extend([Term::Form(FormId::UNDEFINED), Term::Var(var)]);
                     }
                     set.push(var);
@@ -271,10 +274,7 @@ impl Checker<'_> {
         };
         let mut scope: Scope = Scope::default();
         scope.guarded = rule.guard.is_some();
-        scope.add(
-            Token { kind: crate::read::Kind::Word, text: "out", span: rule.span, starts_line: false },
-            VarKind::Register,
-        )?;
+        scope.add(Token::word("out", rule.span), VarKind::Register)?;
         let pattern: Pattern = self.pattern(left, &mut scope, &mut 0)?;
         Ok((scope, pattern))
     }
@@ -309,9 +309,8 @@ impl Checker<'_> {
                         _ => self.pattern(arg, scope, nodes)?,
                     });
                 }
-                if root == Root::Branch
-                    && !matches!(operands[..], [Pattern::Node(Root::Binary(op), _), Pattern::Label(_)] if op.is_comparison())
-                {
+                let is_test: bool = matches!(root_of(&operands[0]), Root::Binary(op) if op.is_comparison());
+                if root == Root::Branch && !(is_test && matches!(operands[1], Pattern::Label(_))) {
                     return fail(expr.span, "`branch` takes a comparison and a name for its target");
                 }
                 Pattern::Node(root, leak(operands))
@@ -360,13 +359,7 @@ fn variants(rule: &Select) -> impl Iterator<Item = Select> {
 
 fn exchanged(pattern: &Pattern) -> Vec<Pattern> {
     let Pattern::Node(root, operands) = *pattern else { return vec![*pattern] };
-    let mut choices: Vec<Vec<Pattern>> = vec![Vec::new()];
-    for options in operands.iter().map(exchanged) {
-        choices = choices
-            .iter()
-            .flat_map(|choice| options.iter().map(move |option| [&choice[..], &[*option]].concat()))
-            .collect();
-    }
+    let choices: Vec<Vec<Pattern>> = combinations(operands.iter().map(exchanged));
     let mut all: Vec<Pattern> =
         choices.iter().map(|choice| Pattern::Node(root, leak(choice.clone()))).collect();
     if let Root::Binary(op) = root

@@ -3,7 +3,7 @@
 use terrace_base::{Diagnostic, Span};
 
 use super::{Checker, unknown};
-use crate::read::ast::{Item, Setting};
+use crate::read::ast::{Expr, ExprKind, Item, Setting};
 use crate::read::{Kind, Token};
 use crate::{Result, fail};
 
@@ -37,6 +37,14 @@ impl Checker<'_> {
             settings.entries.extend(entries.iter().cloned());
         }
         Ok(settings)
+    }
+
+    /// A number, or the name of a `const`.
+    pub(super) fn int_or_const(&self, values: &mut Values) -> Result<u32> {
+        let token: Token = values.token()?;
+        let kind: ExprKind =
+            if token.kind == Kind::Int { ExprKind::Int(token.int()?) } else { ExprKind::Name(token) };
+        Ok(self.constant_in(&Expr { span: token.span, kind }, 0..=u32::MAX.into())? as u32)
     }
 }
 

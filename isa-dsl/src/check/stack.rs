@@ -43,7 +43,7 @@ impl Checker<'_> {
             scope.add(*name, VarKind::Number(number))?;
         }
         self.growths.insert(id, self.formula(grows, &scope)?);
-        self.forms[usize::from(id.0)].body = Body::Encoded(&[&[]]);
+        self.form_mut(id).body = Body::Encoded(&[&[]]);
         Ok(())
     }
 
@@ -51,11 +51,10 @@ impl Checker<'_> {
         let schemes: Vec<Scheme> = self.schemes()?;
         let block: Settings = self.settings("stack", None, KEYS)?;
         let (Some(span), Some((_, cells))) = (block.span, self.store) else { return Ok(None) };
-        let ids = || (0..self.forms.len() as u16).map(FormId);
-        if let Some(pseudo) = ids().find(|&id| !self.form(id).alternatives().is_empty()) {
-            return fail(self.form_name(pseudo).span, "a stack machine has only real instructions");
+        if let Some(pseudo) = self.form_ids().find(|&id| !self.form(id).alternatives().is_empty()) {
+            return fail(self.place(pseudo), "a stack machine has only real instructions");
         }
-        let register = |v: &mut Values| self.register_names.find(v.token()?, "register");
+        let register = |v: &mut Values| self.register_named(v.token()?);
         let Some(top): Option<Reg> = block.get("top", register)? else {
             return fail(span, "`stack` needs `top`, the register that points to the top cell");
         };
@@ -67,7 +66,7 @@ impl Checker<'_> {
             globals: block.or("globals", 1, Values::int)?,
             parameters: block.or("parameters", 1, Values::int)?,
             function_prefix: block.or("functions", "_", Values::text)?,
-            growth: leak(ids().map(|id| self.growths.get(&id).copied())),
+            growth: leak(self.form_ids().map(|id| self.growths.get(&id).copied())),
             schemes: leak(schemes),
             refusals: leak(block.or("refuse", Vec::new(), |v| v.all(refusal))?),
         };

@@ -4,7 +4,7 @@
 //! values. Each choice becomes a syntax of its own. `{{` and `<<` stand for the characters themselves.
 
 use terrace_base::Span;
-use terrace_isa_tables::{Form, FormId, Kind, Piece, Style, Syntax};
+use terrace_isa_tables::{Form, FormId, Kind, Number, Piece, Style, Syntax};
 
 use super::{Checker, unknown};
 use crate::read::{Token, ast, intern};
@@ -24,7 +24,9 @@ impl Checker<'_> {
                     .iter()
                     .map(|part| Syntax { mnemonic: intern(&full.mnemonic.replace(part, "")), ..full });
                 for new in std::iter::once(full).chain(shorter) {
-                    all.extend(Some(new).filter(|new| !all.contains(new)));
+                    if !all.contains(&new) {
+                        all.push(new);
+                    }
                 }
             }
         }
@@ -77,8 +79,8 @@ impl Checker<'_> {
 
     fn omitted(&self, form: &Form, param: u8, span: Span) -> Result<Piece> {
         if let Kind::Number(number) = form.params[usize::from(param)].kind {
-            match self.numbers[usize::from(number)] {
-                terrace_isa_tables::Number { style: Style::OneOf([first, ..]), .. } => {
+            match self.number(number) {
+                Number { style: Style::OneOf([first, ..]), .. } => {
                     return Ok(Piece::Omitted(param, *first));
                 }
                 number if number.contains(0) && !number.is_relative() => return Ok(Piece::Omitted(param, 0)),
@@ -118,7 +120,10 @@ fn pieces(form: &Form, rest: &mut &'static str, end: char, written: Token) -> Re
 /// Joins neighbouring texts, and splits off the mnemonic.
 fn with_mnemonic(form: &Form, dialect: u8, loose: Vec<Piece>, span: Span) -> Result<Syntax> {
     for (index, param) in form.params.iter().enumerate() {
-        let shows = |piece: &&Piece| matches!(piece, Piece::Param(own) | Piece::Omitted(own, _) if usize::from(*own) == index);
+        let shows = |piece: &&Piece| match piece {
+            Piece::Param(own) | Piece::Omitted(own, _) => usize::from(*own) == index,
+            Piece::Text(_) => false,
+        };
         if loose.iter().filter(shows).count() != 1 {
             return fail(span, format!("the syntax must show `{{{}}}` once", param.name));
         }

@@ -66,9 +66,10 @@ pub enum Item {
         syntaxes: Vec<Syntax>,
     },
     Opposite([Token; 2]),
-    /// A `select` rule, or with a name an alternative of a `pattern`.
-    Select {
-        name: Option<Token>,
+    Select(Rule),
+    /// One alternative of a named pattern.
+    Pattern {
+        name: Token,
         rule: Rule,
     },
     Rewrite {
@@ -203,19 +204,37 @@ pub enum ExprKind {
     AddressOf(Token),
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Namespace {
+    Kind,
+    Function,
+    Form,
+    Routine,
+    Scheme,
+}
+
+impl Namespace {
+    /// Whether `remove` and `keep` can name its members.
+    pub fn is_removable(self) -> bool {
+        matches!(self, Namespace::Form | Namespace::Routine)
+    }
+}
+
 impl Item {
-    /// What it defines: a namespace and a name. A later file may define the same again.
-    pub fn defines(&self) -> Option<(&'static str, Token)> {
+    /// What it defines. A later file may define the same again.
+    pub fn defines(&self) -> Option<(Namespace, Token)> {
         Some(match self {
             Item::Registers { name, .. }
             | Item::Class { name, .. }
             | Item::Number(Number { name, .. })
             | Item::Mode { name, .. }
-            | Item::Subset { name, .. } => ("kind", *name),
-            Item::Modifier { name, .. } | Item::Function(Function { name, .. }) => ("function", *name),
-            Item::Form(form) => ("form", form.name),
-            Item::Routine { name, .. } => ("routine", *name),
-            Item::Scheme { name, .. } => ("scheme", *name),
+            | Item::Subset { name, .. } => (Namespace::Kind, *name),
+            Item::Modifier { name, .. } | Item::Function(Function { name, .. }) => {
+                (Namespace::Function, *name)
+            }
+            Item::Form(form) => (Namespace::Form, form.name),
+            Item::Routine { name, .. } => (Namespace::Routine, *name),
+            Item::Scheme { name, .. } => (Namespace::Scheme, *name),
             _ => return None,
         })
     }

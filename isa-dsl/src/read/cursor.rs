@@ -32,6 +32,11 @@ impl<'a> Cursor<'a> {
         token
     }
 
+    /// What has not been read, with the end.
+    pub fn rest(&self) -> &'a [Token] {
+        &self.tokens[self.at..]
+    }
+
     /// From `start` to the last token that was read, if that follows it in the file.
     pub fn since(&self, start: Span) -> Span {
         let last: Span = self.tokens[self.at.saturating_sub(1)].span;
@@ -81,6 +86,17 @@ impl<'a> Cursor<'a> {
             elements.push(element(self)?);
         }
         Ok(elements)
+    }
+
+    /// Reads up to and including the `}` of a block, with any `;` between its elements.
+    pub fn each_in_block(&mut self, mut element: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
+        self.expect("{")?;
+        while !self.eat("}") {
+            if !self.eat(";") {
+                element(self)?;
+            }
+        }
+        Ok(())
     }
 
     /// The tokens between a pair of brackets.

@@ -28,32 +28,31 @@ const LEVELS: [&[(&str, Operator)]; 7] = [
     &[("*", Operator::Mul), ("/", Operator::Div), ("%", Operator::Rem)],
 ];
 
-fn int(span: Span, value: i64) -> Expr {
-    Expr { span, kind: ExprKind::Int(value) }
-}
-
-fn binary(span: Span, operator: Operator, left: Expr, right: Expr) -> Expr {
-    Expr { span, kind: ExprKind::Binary(operator, Box::new([left, right])) }
+/// What a `|` outside brackets means.
+#[derive(Clone, Copy, PartialEq)]
+enum Bar {
+    Or,
+    NextAlternative,
 }
 
 impl Cursor<'_> {
-    /// expr = logic ("?" expr ":" expr)?
+    /// expr = disjunction ("?" expr ":" expr)?
     pub fn expr(&mut self) -> Result<Expr> {
         self.nested(|input| {
-            let test: Expr = input.logic(true, true)?;
+            let test: Expr = input.disjunction(Bar::Or)?;
             if !input.eat_inline("?") {
                 return Ok(test);
             }
             let then: Expr = input.expr()?;
             input.expect(":")?;
             let otherwise: Expr = input.expr()?;
-            Ok(Expr { span: input.since(test.span), kind: ExprKind::If(Box::new([test, then, otherwise])) })
+            Ok(choice(input.since(test.span), test, then, otherwise))
         })
     }
 
     /// An expression without a bare `|`, which separates alternatives.
     pub fn guard(&mut self) -> Result<Expr> {
-        self.nested(|input| input.logic(true, false))
+        self.nested(|input| input.disjunction(Bar::NextAlternative))
     }
 
     /// argument = NAME ":" NAME | expr
@@ -95,16 +94,11 @@ impl Cursor<'_> {
 
     /// block = "{" (statement ";"?)* "}"
     pub fn block(&mut self) -> Result<Vec<Stmt>> {
-        self.expect("{")?;
         let mut body: Vec<Stmt> = Vec::new();
-        while !self.eat("}") {
-            if !self.eat(";") {
-                body.push(self.statement()?);
-                if !self.at_line_end() {
-                    return Err(self.unexpected("`;` or a new line"));
-                }
-            }
-        }
+        self.each_in_block(|input| {
+            body.push(input.statement()?);
+            if input.at_line_end() { Ok(()) } else { Err(input.unexpected("`;` or a new line")) }
+        })?;
         Ok(body)
     }
 
@@ -140,25 +134,34 @@ impl Cursor<'_> {
         })
     }
 
-    /// logic = conjunction ("||" conjunction)*;  conjunction = operators ("&&" operators)*
-    fn logic(&mut self, or: bool, bar: bool) -> Result<Expr> {
-        let operand = |input: &mut Self| if or { input.logic(false, bar) } else { input.operators(0, bar) };
-        let mut left: Expr = operand(self)?;
-        while self.eat_inline(if or { "||" } else { "&&" }) {
+    /// disjunction = conjunction ("||" conjunction)*, where `a || b` is `a ? 1 : b != 0`
+    fn disjunction(&mut self, bar: Bar) -> Result<Expr> {
+        let mut left: Expr = self.conjunction(bar)?;
+        while self.eat_inline("||") {
             self.deepen()?;
-            let (right, span): (Expr, Span) = (operand(self)?, self.since(left.span));
-            let right: Expr = binary(span, Operator::Ne, right, int(span, 0));
-            let parts: [Expr; 3] = if or { [left, int(span, 1), right] } else { [left, right, int(span, 0)] };
-            left = Expr { span, kind: ExprKind::If(Box::new(parts)) };
+            let (right, span): (Expr, Span) = (self.conjunction(bar)?, self.since(left.span));
+            left = choice(span, left, int(span, 1), truth(span, right));
         }
         Ok(left)
     }
 
-    fn operators(&mut self, level: usize, bar: bool) -> Result<Expr> {
+    /// conjunction = operators ("&&" operators)*, where `a && b` is `a ? b != 0 : 0`
+    fn conjunction(&mut self, bar: Bar) -> Result<Expr> {
+        let mut left: Expr = self.operators(0, bar)?;
+        while self.eat_inline("&&") {
+            self.deepen()?;
+            let (right, span): (Expr, Span) = (self.operators(0, bar)?, self.since(left.span));
+            left = choice(span, left, truth(span, right), int(span, 0));
+        }
+        Ok(left)
+    }
+
+    /// The operators of [`LEVELS`] from `level` on. `is KIND` counts as a comparison.
+    fn operators(&mut self, level: usize, bar: Bar) -> Result<Expr> {
         let Some(operators) = LEVELS.get(level) else { return self.unary() };
         let mut left: Expr = self.operators(level + 1, bar)?;
         while let Some(&(_, operator)) =
-            operators.iter().find(|(symbol, _)| (bar || *symbol != "|") && self.eat_inline(symbol))
+            operators.iter().find(|(symbol, _)| (bar == Bar::Or || *symbol != "|") && self.eat_inline(symbol))
         {
             self.deepen()?;
             let right: Expr = self.operators(level + 1, bar)?;
@@ -209,4 +212,21 @@ impl Cursor<'_> {
             Ok(())
         }
     }
+}
+
+fn int(span: Span, value: i64) -> Expr {
+    Expr { span, kind: ExprKind::Int(value) }
+}
+
+fn binary(span: Span, operator: Operator, left: Expr, right: Expr) -> Expr {
+    Expr { span, kind: ExprKind::Binary(operator, Box::new([left, right])) }
+}
+
+fn choice(span: Span, test: Expr, then: Expr, otherwise: Expr) -> Expr {
+    Expr { span, kind: ExprKind::If(Box::new([test, then, otherwise])) }
+}
+
+/// 1 or 0.
+fn truth(span: Span, value: Expr) -> Expr {
+    binary(span, Operator::Ne, value, int(span, 0))
 }

@@ -9,8 +9,9 @@ use super::cursor::Cursor;
 use super::lexer::{Kind, Token};
 use crate::{Result, fail};
 
-const KEYWORDS: &str = "extend include remove keep memory abi stack elf dialect delay registers class wired pointer alias number modifier \
-                        regions interrupts fn const mode inst pseudo relax spell opposite select pattern shorten peephole routine scheme for list";
+const KEYWORDS: &str = "extend include remove keep memory abi stack elf aout dialect delay registers class \
+                        wired pointer alias number modifier regions interrupts fn const mode inst pseudo \
+                        relax spell opposite select pattern shorten peephole routine scheme for list";
 
 impl Cursor<'_> {
     pub fn item(&mut self) -> Result<Item> {
@@ -52,8 +53,8 @@ impl Cursor<'_> {
             "pseudo" | "relax" => Item::Form(self.pseudo_form(keyword.is("relax"))?),
             "spell" => Item::Spell { form: self.word()?, syntaxes: self.syntaxes() },
             "opposite" => Item::Opposite([self.word()?, self.word()?]),
-            "select" => Item::Select { name: None, rule: self.rule(keyword.span)? },
-            "pattern" => Item::Select { name: Some(self.name_then("=")?), rule: self.rule(keyword.span)? },
+            "select" => Item::Select(self.rule(keyword.span)?),
+            "pattern" => Item::Pattern { name: self.name_then("=")?, rule: self.rule(keyword.span)? },
             "shorten" | "peephole" => {
                 Item::Rewrite { shortens: keyword.is("shorten"), rule: self.rule(keyword.span)? }
             }
@@ -76,17 +77,6 @@ impl Cursor<'_> {
 
     fn after<T>(&mut self, symbol: &str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.expect(symbol).and_then(|()| read(self))
-    }
-
-    /// Reads up to and including the `}` of a block, with any `;` between its elements.
-    fn each_in_block(&mut self, mut element: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
-        self.expect("{")?;
-        while !self.eat("}") {
-            if !self.eat(";") {
-                element(self)?;
-            }
-        }
-        Ok(())
     }
 
     /// settings = "{" (KEY VALUE*)* "}"

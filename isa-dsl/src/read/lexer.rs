@@ -34,6 +34,11 @@ pub enum Kind {
 }
 
 impl Token {
+    /// A name that is built in, as if it stood at `span`.
+    pub fn word(text: &'static str, span: Span) -> Token {
+        Token { kind: Kind::Word, text, span, starts_line: false }
+    }
+
     /// Whether it is this word or symbol.
     pub fn is(&self, text: &str) -> bool {
         self.text == text && self.kind != Kind::String

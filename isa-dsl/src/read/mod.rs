@@ -13,11 +13,11 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 use terrace_base::{Diagnostic, Sources, Span};
 
-use self::ast::{Body, Expr, Item};
+use self::ast::{Body, Expr, Item, Namespace};
 use self::cursor::Cursor;
 pub use self::lexer::{Kind, Token, intern};
 use self::repeat::Repeater;
-use crate::{Result, VERSION, fail};
+use crate::{Result, VERSION, defined_twice, fail};
 
 const MAX_FILES: usize = 64;
 
@@ -64,7 +64,7 @@ struct Reader<'a> {
     unfinished: Vec<PathBuf>,
     items: Vec<(usize, Item)>,
     /// By namespace and name, an index into `items`.
-    defined: FxHashMap<(&'static str, &'static str), usize>,
+    defined: FxHashMap<(Namespace, &'static str), usize>,
     removed: FxHashSet<&'static str>,
     /// What the `keep` items so far have named.
     kept: FxHashSet<&'static str>,
@@ -73,8 +73,12 @@ struct Reader<'a> {
 impl Reader<'_> {
     /// Reads one file, and gives its summary.
     fn file(&mut self, path: &Path, named_at: Span) -> Result<Token> {
-        if self.unfinished.iter().any(|open| open == path) || self.files.len() == MAX_FILES {
+        if self.unfinished.iter().any(|open| open == path) {
             return fail(named_at, format!("`{}` includes itself", path.display()));
+        }
+        if self.files.len() == MAX_FILES {
+            let message: String = format!("a description can read at most {MAX_FILES} files");
+            return Err(Diagnostic::new(named_at, message).help("do files include each other?"));
         }
         let text: String = (self.open)(path)
             .or_else(|error| fail(named_at, format!("cannot read `{}`: {error}", path.display())))?;
@@ -86,14 +90,12 @@ impl Reader<'_> {
         let mut head: Cursor<'_> = Cursor::new(&tokens);
         let summary: Token = header(&mut head)?;
         // Files that come first may define the lists that this one repeats over.
-        let mut start: usize = 3;
         while matches!(head.peek().text, "extend" | "include") {
             let item: Item = head.item()?;
             self.add(index, item)?;
-            start += 2;
         }
         let mut expanded: Vec<Token> = Vec::new();
-        self.repeater.expand(&tokens[start..], 0, &mut expanded)?;
+        self.repeater.expand(head.rest(), 0, &mut expanded)?;
         expanded.extend(tokens.last());
         let mut input: Cursor<'_> = Cursor::new(&expanded);
         while input.peek().kind != Kind::End {
@@ -115,14 +117,13 @@ impl Reader<'_> {
             (Item::Remove(names), _) => return names.iter().try_for_each(|name| self.mark_removed(*name)),
             (Item::Keep(names), _) => return self.keep(names),
             (_, Some((space, name))) => {
-                if space == "form" || space == "routine" {
+                if space.is_removable() {
                     self.removed.remove(name.text);
                 }
                 if let Some(&index) = self.defined.get(&(space, name.text)) {
                     let (earlier_file, earlier): &(usize, Item) = &self.items[index];
                     if let (true, Some((_, first))) = (*earlier_file == file, earlier.defines()) {
-                        return Err(Diagnostic::new(name.span, format!("`{}` is defined twice", name.text))
-                            .related(first.span, "first here"));
+                        return Err(defined_twice(name).related(first.span, "first here"));
                     }
                     self.items[index] = (file, item);
                     return Ok(());
@@ -147,12 +148,7 @@ impl Reader<'_> {
     }
 
     fn mark_removed(&mut self, name: Token) -> Result<()> {
-        let known = || {
-            self.defined
-                .keys()
-                .filter(|(space, _)| matches!(*space, "form" | "routine"))
-                .map(|&(_, name)| name)
-        };
+        let known = || self.defined.keys().filter(|(space, _)| space.is_removable()).map(|&(_, name)| name);
         if !known().any(|known| known == name.text) {
             return Err(Diagnostic::new(name.span, format!("there is no form or routine `{}`", name.text))
                 .suggest(name.text, known()));
@@ -194,7 +190,7 @@ fn remove(items: &mut Vec<(usize, Item)>, mut removed: FxHashSet<&'static str>) 
                 }
                 !removed.contains(form.name.text)
             }
-            Item::Select { rule, .. } => works(&rule.code),
+            Item::Select(rule) | Item::Pattern { rule, .. } => works(&rule.code),
             Item::Rewrite { rule, .. } => works(&rule.left) && works(&rule.code),
             Item::Routine { name, code } => !gone.contains(name.text) && works(code),
             Item::Scheme { code, .. } => works(code),

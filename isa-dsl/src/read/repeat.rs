@@ -5,7 +5,6 @@
 //! ```
 
 use rustc_hash::FxHashMap;
-use terrace_base::Diagnostic;
 
 use super::cursor::Cursor;
 use super::lexer::{Kind, Token, intern};
@@ -31,11 +30,10 @@ impl Repeater {
             if input.peek().is("for") {
                 self.repeat(&mut input, depth, out)?;
             } else if input.peek().is("list") && input.nth(1).kind == Kind::Word && input.nth(2).is("=") {
-                let name: &'static str = input.nth(1).text;
-                (0..3).for_each(|_| _ = input.next());
+                let [_, name, _]: [Token; 3] = [input.next(), input.next(), input.next()];
                 let rows: Vec<Row> =
                     self.rows(&mut input, |input| !input.peek().starts_line || input.peek().is("("))?;
-                self.lists.insert(name, rows);
+                self.lists.insert(name.text, rows);
             } else {
                 out.push(input.next());
             }
@@ -89,7 +87,7 @@ impl Repeater {
                 return Err(input.unexpected("a row such as `(a, b)`"));
             }
             if rows.len() > MAX_TOKENS / 100 {
-                return Err(Diagnostic::new(input.peek().span, "this list is too long"));
+                return fail(input.peek().span, "this list is too long");
             }
         }
         Ok(rows)
