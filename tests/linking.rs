@@ -1,40 +1,18 @@
 //! Objects and assembly from terrace work with the GNU tools, on each machine that runs Linux.
 
-use std::path::Path;
-use std::process::Command;
+mod support;
 
-struct Machine {
-    target: &'static str,
-    /// What the names of the cross tools start with.
-    tools: &'static str,
-    flags: &'static str,
-    qemu: &'static str,
-    /// A body for `void leave(int status)`.
-    leave: &'static str,
-}
+use support::{Tools, files_in};
 
-const MACHINES: [Machine; 3] = [
-    Machine {
-        target: "m68k",
-        tools: "m68k-linux-gnu",
-        flags: "-m68020",
-        qemu: "qemu-m68k",
-        leave: r#"asm volatile("move.l %0,%%d1; moveq #1,%%d0; trap #0" :: "d"(status));"#,
-    },
-    Machine {
-        target: "mips-linux",
-        tools: "mipsel-linux-gnu",
-        flags: "-march=mips32 -mno-abicalls -G0",
-        qemu: "qemu-mipsel",
-        leave: r#"asm volatile("move $4,%0; li $2,4001; syscall" :: "r"(status));"#,
-    },
-    Machine {
-        target: "riscv32",
-        tools: "riscv64-linux-gnu",
-        flags: "-march=rv32im -mabi=ilp32 -msmall-data-limit=0 -Wl,--no-relax",
-        qemu: "qemu-riscv32",
-        leave: r#"asm volatile("mv a0,%0; li a7,93; ecall" :: "r"(status));"#,
-    },
+/// By target: a body for `void leave(int status)`, and what else GCC must be told.
+const MACHINES: [(&str, &str, &str); 3] = [
+    ("m68k", r#"asm volatile("move.l %0,%%d1; moveq #1,%%d0; trap #0" :: "d"(status));"#, ""),
+    ("mips-linux", r#"asm volatile("move $4,%0; li $2,4001; syscall" :: "r"(status));"#, ""),
+    (
+        "riscv32",
+        r#"asm volatile("mv a0,%0; li a7,93; ecall" :: "r"(status));"#,
+        "-msmall-data-limit=0 -Wl,--no-relax",
+    ),
 ];
 const GCC_FLAGS: &str = "-O2 -w -fno-pic -no-pie -fsigned-char -static -nostdlib -Wl,-e,start";
 
@@ -73,28 +51,22 @@ int OWN_check(int seed) {
 }
 "#;
 
-fn run(folder: &Path, program: &str, args: &str) -> Option<i32> {
-    let status = Command::new(program).args(args.split(' ')).current_dir(folder).status();
-    status.unwrap_or_else(|error| panic!("cannot run {program}: {error}")).code()
-}
-
 /// `output` is how terrace is asked for the file `ours`, which GCC then takes.
 fn check(output: &str, ours: &str) {
-    for Machine { target, tools, flags, qemu, leave } in MACHINES {
-        let folder = tempfile::tempdir().unwrap();
+    for (target, leave, flags) in MACHINES {
+        let tools = Tools::of(support::target(target));
         let side = |own: &str, other: &str| SIDE.replace("OWN", own).replace("OTHER", other);
         let start = format!(
             "void leave(int status) {{ {leave} }}\n\
              void start(void) {{ leave(100 + 10 * gcc_check(1) + terrace_check(1)); }}\n"
         );
-        std::fs::write(folder.path().join("ours.mc"), side("terrace", "gcc")).unwrap();
-        std::fs::write(folder.path().join("theirs.c"), side("gcc", "terrace") + &start).unwrap();
+        tools.folder.write("ours.mc", side("terrace", "gcc"));
+        tools.folder.write("theirs.c", side("gcc", "terrace") + &start);
         for level in ["-O0", "-O2", "-Os"] {
             let compile = format!("--target={target} {level} {output} -o {ours} ours.mc");
-            assert_eq!(run(folder.path(), env!("CARGO_BIN_EXE_terrace"), &compile), Some(0), "{compile}");
-            let link = format!("{flags} {GCC_FLAGS} -o program theirs.c {ours}");
-            assert_eq!(run(folder.path(), &format!("{tools}-gcc"), &link), Some(0), "{compile}");
-            assert_eq!(run(folder.path(), qemu, "program"), Some(100), "{compile}");
+            tools.folder.ends(&compile, 0);
+            tools.gnu("gcc", &format!("{flags} {GCC_FLAGS} -o program theirs.c {ours}"));
+            assert_eq!(tools.qemu("program").status.code(), Some(100), "{compile}");
         }
     }
 }
@@ -114,19 +86,12 @@ fn so_does_assembly_that_gnu_as_has_assembled() {
 #[test]
 #[ignore = "needs GNU as (Debian packages binutils-{m68k,mipsel,riscv64}-linux-gnu)"]
 fn gnu_as_accepts_the_assembly_of_every_benchmark() {
-    let folder = tempfile::tempdir().unwrap();
-    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/programs")).unwrap();
-    for path in files.map(|file| file.unwrap().path()).filter(|path| path.extension().unwrap() != "out") {
+    for path in files_in("benches/programs").iter().filter(|path| path.extension().unwrap() != "out") {
         let name = path.file_name().unwrap().to_str().unwrap();
-        std::fs::copy(&path, folder.path().join(name)).unwrap();
-        for Machine { target, tools, .. } in MACHINES {
-            let compile = format!("--target={target} -c -o out.s {name}");
-            assert_eq!(run(folder.path(), env!("CARGO_BIN_EXE_terrace"), &compile), Some(0), "{compile}");
-            assert_eq!(
-                run(folder.path(), &format!("{tools}-as"), "--fatal-warnings out.s"),
-                Some(0),
-                "{compile}"
-            );
+        for tools in Tools::all() {
+            std::fs::copy(path, tools.folder.path(name)).unwrap();
+            tools.folder.ends(&format!("--target={} -c -o {name}.s {name}", tools.target.name()), 0);
+            tools.gnu_without_flags("as", &format!("--fatal-warnings {name}.s"));
         }
     }
 }

@@ -8,8 +8,7 @@ use terrace_machine::{Object, Placement, Writer, decode, disassemble, encode};
 use terrace_testgen::Dice;
 
 use crate::samples::{Sample, samples};
-use crate::support::{assemble_for, encoded_targets, hex, text_of, try_assemble};
-use crate::tools::Tools;
+use crate::support::{Tools, assemble_for, encoded_targets, hex, text_of, try_assemble};
 
 /// The samples as code that lies at 0.
 fn object_of(isa: &Isa, samples: &[Sample]) -> Object {

@@ -7,8 +7,7 @@ use terrace_machine::sim::Stop;
 use terrace_machine::{Object, Target, disassemble, listing};
 use terrace_testgen::Dice;
 
-use crate::support::{assemble, assemble_for, hex, simulate, target, text_of};
-use crate::tools::Tools;
+use crate::support::{Tools, assemble, assemble_for, hex, simulate, target, text_of};
 
 const DATA: &str = "
     .long 0
@@ -153,9 +152,9 @@ fn the_assembly_of_gcc_runs() {
             ".text\n.globl __start\n__start: {}\n",
             STARTS.iter().find(|row| row.0 == name).unwrap().1
         );
-        tools.write("a.c", PROGRAM);
+        tools.folder.write("a.c", PROGRAM);
         tools.gnu("gcc", &format!("{level} -g -fno-pic -S a.c"));
-        let text = String::from_utf8(tools.read("a.s")).unwrap();
+        let text = tools.folder.read("a.s");
 
         let alone = assemble_for(target, &(start.clone() + &text), Format::Executable);
         assert_eq!(simulate(target, &alone).0, Stop::Exit(42), "{name} {level}");
@@ -174,9 +173,9 @@ fn the_assembly_of_gcc_runs() {
         for object in ["a.o", "gcc.o"] {
             tools.gnu("ld", &format!("--fatal-warnings -e __start start.o {object} -o linked"));
             assert_eq!(tools.qemu("linked").status.code(), Some(42), "{name} {level} {object}");
-            let found = format::identify(&tools.read("linked"), ALL.iter().map(|target| target.isa));
+            let found = format::identify(&tools.folder.bytes("linked"), ALL.iter().map(|target| target.isa));
             assert_eq!(found.unwrap().unwrap().name, name);
-            let linked = format::read(target.isa, &tools.read("linked")).unwrap();
+            let linked = format::read(target.isa, &tools.folder.bytes("linked")).unwrap();
             assert_eq!(simulate(target, &linked).0, Stop::Exit(42), "{name} {level} {object}");
             let again = assemble_for(target, &disassemble(target.isa, &linked), Format::Executable);
             assert!(text_of(&again) == text_of(&linked), "{name} {level} {object}");

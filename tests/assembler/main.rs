@@ -7,5 +7,5 @@ mod files;
 mod language;
 mod mips;
 mod samples;
+#[path = "../support/mod.rs"]
 mod support;
-mod tools;

@@ -8,8 +8,7 @@ use terrace_machine::tables::{Body, Form, Isa, Kind, Piece, Syntax};
 use terrace_testgen::Dice;
 
 use crate::samples::number;
-use crate::support::{assemble, simulate, target};
-use crate::tools::{Tools, run};
+use crate::support::{Folder, Tools, assemble, simulate, target};
 
 /// Their outcome depends on the host, or is a fault.
 const UNTESTED: [&str; 4] = ["syscall", "break", "sc", "sync"];
@@ -25,7 +24,9 @@ fn trial(isa: &Isa, form: &Form, syntax: &Syntax, label: &str, dice: &mut Dice) 
         let value = if dice.percent(30) { same } else { dice.constant() };
         writeln!(setup, "li $t{register}, {value}").unwrap();
     }
-    let is_unaligned = syntax.mnemonic.ends_with(['l', 'r']) || syntax.mnemonic.contains('b');
+    let is_unaligned = syntax.mnemonic.starts_with('u')
+        || syntax.mnemonic.ends_with(['l', 'r'])
+        || syntax.mnemonic.contains('b');
     let offset = dice.below(8) & if is_unaligned { 7 } else { 4 };
     let mut text = format!("{} ", syntax.mnemonic);
     for piece in syntax.pieces {
@@ -53,7 +54,8 @@ fn trial(isa: &Isa, form: &Form, syntax: &Syntax, label: &str, dice: &mut Dice) 
 fn trials(name: &str, wanted: impl Fn(&Form) -> bool, report: &str) -> (String, Vec<String>) {
     let (isa, mut dice) = (target(name).isa, Dice::new(5));
     let (mut program, mut texts) = (String::new(), Vec::new());
-    let spellings = isa.forms.iter().filter_map(|form| Some((form, form.syntax(0)?)));
+    let is_full = |syntax: &&Syntax| !syntax.pieces.iter().any(|piece| matches!(piece, Piece::Omitted(..)));
+    let spellings = isa.forms.iter().filter_map(|form| Some((form, form.syntaxes.iter().find(is_full)?)));
     for (form, syntax) in
         spellings.filter(|(form, syntax)| wanted(form) && !UNTESTED.contains(&syntax.mnemonic))
     {
@@ -104,16 +106,47 @@ fn instructions_do_what_they_do_in_qemu() {
     assert_eq!((stop, ours.len(), theirs.len()), (Stop::Exit(0), texts.len() * REPORT_BYTES, ours.len()));
 }
 
+#[test]
+fn unaligned_and_double_accesses_work_at_any_distance_and_through_their_own_register() {
+    for (code, expected) in [
+        ("ulw $a0, 1($s0)", "-2063334654"),
+        ("move $a0, $s0; ulw $a0, 1($a0)", "-2063334654"),
+        ("addiu $a0, $s0, -32765; ulw $a0, 32766($a0)", "-2063334654"),
+        ("ulw $a0, ($s0)", "67305985"),
+        ("move $a0, $s0; ulh $a0, 3($a0)", "-31484"),
+        ("move $at, $s0; ulhu $a0, 3($at)", "34052"),
+        ("li $t0, 3; ulhu $a0, cells($t0)", "34052"),
+        ("li $a0, 0x70605; ush $a0, cells+1; lw $t0, ($s0); addu $a0, $a0, $t0", "67963654"),
+        ("li $t0, -1; usw $t0, cells+3; ulhu $a0, 6($s0)", "2303"),
+        ("move $v1, $s0; ld $v1, ($v1)", "134678149"),
+        ("li $t7, 5; li $s0, 6; sd $t7, cells; lw $a0, cells+4", "6"),
+        ("li $t0, -46340; mulo $a0, $t0, 46340", "-2147395600"),
+        ("li $t0, 65535; mulou $a0, $t0, $t0", "-131071"),
+    ] {
+        let text = format!(
+            ".data\ncells: .byte 1, 2, 3, 4, 0x85, 6, 7, 8\n.text\nla $s0, cells; {code}; li $v0, 1; syscall"
+        );
+        let (_, printed) = simulate(target("mips"), &assemble(target("mips"), &text));
+        assert_eq!(String::from_utf8(printed).unwrap(), expected, "{code}");
+    }
+}
+
+#[test]
+fn a_product_that_overflows_traps() {
+    for code in ["li $t0, 46341; mulo $a0, $t0, $t0", "li $t0, 65536; mulou $a0, $t0, $t0"] {
+        assert_eq!(
+            simulate(target("mips"), &assemble(target("mips"), code)).0,
+            Stop::Fault("trap"),
+            "{code}"
+        );
+    }
+}
+
 /// What SPIM prints after its banner, and its exit status.
-fn spim(text: &str, input: &str) -> (String, Option<i32>) {
-    let folder = tempfile::TempDir::new().unwrap();
-    std::fs::write(folder.path().join("a.s"), text).unwrap();
-    std::fs::write(folder.path().join("input"), input).unwrap();
-    std::fs::write(folder.path().join("run"), "spim -stext 4000000 -file a.s < input").unwrap();
-    let output = run(folder.path(), "sh run");
-    assert!(output.stderr.is_empty(), "{:.2000}", String::from_utf8_lossy(&output.stderr));
-    let printed = String::from_utf8_lossy(&output.stdout);
-    (printed.split_once("exceptions.s\n").unwrap().1.to_owned(), output.status.code())
+fn spim(text: &str, input: &str) -> (String, i32) {
+    let outcome = Folder::with(&[("a.s", text)]).call("spim", &["-stext", "4000000", "-file", "a.s"], input);
+    assert!(outcome.stderr.is_empty(), "{:.2000}", outcome.stderr);
+    (outcome.stdout.split_once("exceptions.s\n").unwrap().1.to_owned(), outcome.status)
 }
 
 #[test]
@@ -179,5 +212,5 @@ fn system_calls_do_what_they_do_in_spim() {
     let options = Options { compiled: false };
     let stop = Simulator::new(target("mips"), &object, &mut terminal, options).run(100);
     assert_eq!(stop, Stop::Exit(7));
-    assert_eq!((String::from_utf8(terminal.1).unwrap(), Some(7)), spim(&text, INPUT));
+    assert_eq!((String::from_utf8(terminal.1).unwrap(), 7), spim(&text, INPUT));
 }

@@ -1,9 +1,11 @@
 //! Seeded random uses of every instruction and every case of every mode.
 
 use terrace_base::Span;
-use terrace_machine::tables::{Body, FormId, Isa, Kind, Number, Style};
+use terrace_machine::tables::{FormId, Isa, Kind, Number, Style};
 use terrace_machine::{Arg, Inst, encode};
 use terrace_testgen::Dice;
+
+use crate::support::real_cases;
 
 /// An instruction, its address and its bytes.
 pub struct Sample {
@@ -20,7 +22,7 @@ pub fn samples(isa: &Isa, count: usize, mut address: u32) -> Vec<Sample> {
     for &form in isa.decode_order {
         let params = isa.form(form).params.iter().enumerate();
         let pinned = params.flat_map(|(index, param)| {
-            cases(isa, param.kind).into_iter().map(move |case| Some((index, case)))
+            real_cases(isa, param.kind).into_iter().map(move |case| Some((index, case)))
         });
         for pin in pinned.chain(std::iter::repeat_n(None, count)) {
             let attempt = |_| {
@@ -55,16 +57,6 @@ pub fn number(number: &Number, dice: &mut Dice) -> i32 {
     }
 }
 
-fn cases(isa: &Isa, kind: Kind) -> Vec<FormId> {
-    let Kind::Mode(mode) = kind else { return Vec::new() };
-    isa.mode(mode)
-        .cases
-        .iter()
-        .copied()
-        .filter(|&case| matches!(isa.form(case).body, Body::Encoded(_)))
-        .collect()
-}
-
 fn operands(
     isa: &Isa,
     form: FormId,
@@ -96,7 +88,7 @@ fn operands(
             Kind::Mode(_) => {
                 let case = pin
                     .filter(|pin| pin.0 == index)
-                    .map_or_else(|| dice.pick(&cases(isa, param.kind)), |pin| pin.1);
+                    .map_or_else(|| dice.pick(&real_cases(isa, param.kind)), |pin| pin.1);
                 args.push(Arg::Case(case));
                 args.extend(operands(isa, case, None, address, dice));
             }

@@ -1,19 +1,9 @@
-//! Programs that strain the back end: far branches, huge frames, many live values, few instructions.
+//! Programs that strain the back end: far branches, huge frames, many live values.
 
-use terrace::driver::{Job, Language, Watch};
-use terrace_base::Sources;
-use terrace_machine::sim::{Options, Simulator, Stop};
-use terrace_machine::{Object, Target};
-use terrace_passes::optimise::Level;
-
-use crate::support::{Folder, files_in, register_targets};
+use crate::support::{Folder, register_targets};
 
 /// Each is a file's name, its text and its transcript.
 pub fn hard_for_spim() -> Vec<(&'static str, String, &'static str)> {
-    let long_loop = format!(
-        "int g; int main() {{ int i = 0; while (i < 3) {{ if (i != 1) {{ {} }} i = i + 1; }} return g; }}",
-        long_body(4000)
-    );
     let names = "int b; int j[3]; int putchar(int c) { return c + 1; } int add(int x) { return x + b; } int ABS(int x) { return -x; }
         int main() { int *p = j + 2; b = 4; p[-2] = 7; return add(ABS(putchar(j[0]))); }";
     let text =
@@ -23,7 +13,7 @@ pub fn hard_for_spim() -> Vec<(&'static str, String, &'static str)> {
         "typedef int* ptr; int down(int n) { int r; if n > 0 { r = down(n - 1); r = r + 2 }; return r };
         int main() { ptr p; p = new int*; p* = down(4); return p* }";
     vec![
-        ("far.c", long_loop, "result=8000\n"),
+        ("far.c", long_loop(4000), "result=8000\n"),
         ("names.mc", names.into(), "result=-4\n"),
         ("text.mc", text.into(), "a\\b \"q\" it's #1;\t\u{1}\nresult=0\n"),
         ("negative.mc", negative.into(), "result=23\n"),
@@ -32,9 +22,12 @@ pub fn hard_for_spim() -> Vec<(&'static str, String, &'static str)> {
     ]
 }
 
-/// Adds `count` to `g`, in a way that no optimiser shortens much.
-fn long_body(count: usize) -> String {
-    "if (g != 99999) g = g + 1;".repeat(count)
+/// Twice adds `count` to `g`, in a way that no optimiser shortens much.
+fn long_loop(count: usize) -> String {
+    let body = "if (g != 99999) g = g + 1;".repeat(count);
+    format!(
+        "int g; int main() {{ int i = 0; while (i < 3) {{ if (i != 1) {{ {body} }} i = i + 1; }} return g; }}"
+    )
 }
 
 const HUGE_FRAME: &str = "
@@ -70,11 +63,7 @@ fn odd_names_texts_addresses_and_frames_work_everywhere() {
 
 #[test]
 fn a_branch_can_be_too_far_for_sixteen_bits() {
-    let source = format!(
-        "int g; int main() {{ int i = 0; while (i < 3) {{ if (i != 1) {{ {} }} i = i + 1; }} return g; }}",
-        long_body(5000)
-    );
-    check("far.c", &source, "result=10000\n", &["-O0 --passes=fill-delay-slots"]);
+    check("far.c", &long_loop(5000), "result=10000\n", &["-O0 --passes=fill-delay-slots"]);
 }
 
 #[test]
@@ -100,29 +89,4 @@ fn output_does_not_depend_on_the_number_of_threads() {
         folder.terrace(&format!("--threads={threads} --target=mips-linux --runtime large.c")).succeeds()
     };
     assert_eq!(compile(1), compile(5));
-}
-
-static MINIMAL: Target = terrace_isa_macros::isa!(terrace_machine, "tests/isa/minimal.isa");
-
-#[test]
-fn a_machine_with_five_registers_and_few_instructions_runs_everything() {
-    for path in files_in("tests/programs/minic").iter().filter(|path| path.extension().unwrap() == "mc") {
-        for level in [Level::O0, Level::O2] {
-            let mut sources = Sources::default();
-            let file = sources.add("test.mc", std::fs::read_to_string(path).unwrap());
-            let job = Job::new(&MINIMAL, level, None).unwrap().standalone();
-            let objects: Vec<Object> =
-                job.compile(&[(file, Language::MiniC)], &mut Watch::default()).unwrap().into_items().unwrap();
-            let mut output = Vec::new();
-            let stop = Simulator::new(&MINIMAL, &objects[0], &mut output, Options { compiled: true })
-                .run(50_000_000);
-            let Stop::Exit(result) = stop else { panic!("{path:?} at {level:?}: {stop}") };
-            let expected = std::fs::read_to_string(path.with_extension("out")).unwrap();
-            assert_eq!(
-                format!("{}result={result}\n", String::from_utf8_lossy(&output)),
-                expected,
-                "{path:?} at {level:?}"
-            );
-        }
-    }
 }

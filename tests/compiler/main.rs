@@ -7,4 +7,5 @@ mod dumps;
 mod faults;
 mod input;
 mod programs;
+#[path = "../support/mod.rs"]
 mod support;

@@ -2,11 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::support::{Folder, files_in, register_targets};
-
-/// Targets whose executables qemu runs.
-const QEMU: [(&str, &str); 3] =
-    [("mips-linux", "qemu-mipsel"), ("m68k", "qemu-m68k"), ("riscv32", "qemu-riscv32")];
+use crate::support::{Folder, Tools, files_in, register_targets};
 
 struct Case {
     name: String,
@@ -76,18 +72,16 @@ fn assembly_with_the_runtime_runs_by_itself() {
 #[ignore = "needs qemu (Debian package qemu-user)"]
 fn executables_run_under_qemu() {
     small().par_iter().for_each(|case| {
-        for ((target, qemu), level) in QEMU.iter().flat_map(|pair| [(pair, "-O0"), (pair, "-O2")]) {
-            case.folder
-                .terrace(&format!("--emit=exe --target={target} {level} -o program {}", case.name))
-                .succeeds();
-            let (outcome, (output, result)) =
-                (case.folder.call(qemu, &["program"], ""), case.output_and_result());
-            assert_eq!(
-                (&*outcome.stdout, outcome.status),
-                (output, result & 255),
-                "{} on {target} {level}",
-                case.name
-            );
+        for (tools, level) in
+            ["-O0", "-O2"].into_iter().flat_map(|level| Tools::all().map(move |tools| (tools, level)))
+        {
+            let command =
+                format!("--emit=exe --target={} {level} -o program {}", tools.target.name(), case.name);
+            tools.folder.write(&case.name, case.folder.read(&case.name));
+            tools.folder.terrace(&command).succeeds();
+            let (done, (output, result)) = (tools.qemu("program"), case.output_and_result());
+            let printed = String::from_utf8_lossy(&done.stdout);
+            assert_eq!((&*printed, done.status.code()), (output, Some(result & 255)), "{command}");
         }
     });
 }

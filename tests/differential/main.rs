@@ -3,6 +3,8 @@
 //! `TERRACE_SEEDS=0..20000 cargo test --release --test differential` tries more pairs.
 
 mod gcc;
+#[path = "../support/mod.rs"]
+mod support;
 
 use std::ops::Range;
 

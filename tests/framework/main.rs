@@ -2,4 +2,7 @@
 
 mod library;
 mod mistakes;
+#[path = "../support/mod.rs"]
+mod support;
+mod targets;
 mod tutorials;

@@ -63,3 +63,17 @@ fn a_file_that_is_just_begun_is_told_all_that_it_lacks() {
         insta::assert_snapshot!("just-begun", message("isa 1 \"new\"\n"));
     });
 }
+
+#[test]
+fn a_long_chain_is_not_taken_for_a_circle() {
+    let chain = |link: &dyn Fn(u32, u32) -> String| (0..40).map(|n| link(n, n + 1)).collect::<String>();
+    let functions = chain(&|own, next| format!("fn f{own}(x) = f{next}(x)\n")) + "fn f40(x) = x\n";
+    let pseudos = chain(&|own, next| format!("pseudo p{own}() => p{next}()\n")) + "pseudo p40() =>\n";
+    for (text, expected) in [
+        (TOY.replace("d = a + k", "d = f0(a + k)") + &functions, "calls can nest at most 16 deep"),
+        (TOY.replace("-32..31", "-32..f0(31)") + &functions, "calls nest more than 8 deep"),
+        (TOY.to_owned() + &pseudos, "forms can stand for each other at most 32 deep"),
+    ] {
+        assert!(message(&text).contains(expected), "{}", message(&text));
+    }
+}

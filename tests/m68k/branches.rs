@@ -3,7 +3,8 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::{Folder, TERRACE};
+use crate::support::TERRACE;
+use crate::{ours_and_theirs, with_source};
 
 const MNEMONICS: [&str; 5] = ["jra", "jbsr", "jeq", "jlt", "jhi"];
 
@@ -58,15 +59,15 @@ proptest! {
 
     #[test]
     fn every_branch_lands_on_its_label(blocks in programs()) {
-        let code = Folder::new(&source(&blocks)).succeed(TERRACE, "as --target=m68k --emit=bin -o - test.s");
+        let code = with_source(&source(&blocks)).succeed(TERRACE, "as --target=m68k --emit=bin -o - test.s");
         check_landings(&blocks, &code);
     }
 
     #[test]
     #[ignore = "needs GNU as (Debian package binutils-m68k-linux-gnu)"]
     fn no_layout_is_longer_than_that_of_gnu_as(blocks in programs()) {
-        let folder = Folder::new(&source(&blocks));
-        prop_assert!(folder.our_code().len() <= folder.gnu_code().len());
+        let [ours, theirs] = ours_and_theirs(&source(&blocks));
+        prop_assert!(ours.len() <= theirs.len());
     }
 }
 
@@ -76,7 +77,7 @@ fn a_chain_across_padding_grows_from_end_to_start() {
     let link = |index: usize| format!("l{index}: jra l{}\n.fill 31,2,0x4e71\n.balign 4\n", index + 2);
     let source =
         (0..LINKS).map(link).collect::<String>() + &format!("l{LINKS}: .space 100\nl{}: rts\n", LINKS + 1);
-    let code = Folder::new(&source).succeed(TERRACE, "as --target=m68k --emit=bin -o - test.s");
+    let code = with_source(&source).succeed(TERRACE, "as --target=m68k --emit=bin -o - test.s");
     for link in code.chunks(68).take(LINKS - 1) {
         assert_eq!(link[..4], [0x60, 0, 0, 2 * 68 - 2]);
     }

@@ -3,13 +3,13 @@
 
 use std::fmt::Write;
 
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{RngCore, SeedableRng};
 use terrace_base::{Name, Span};
-use terrace_machine::tables::{Body, FormId, Isa, Kind, Place, Reg, Style};
+use terrace_machine::tables::{FormId, Isa, Kind, Place, Reg, Style};
 use terrace_machine::{Arg, Base, Inst, Writer};
+use terrace_testgen::Dice;
 
-use crate::{Folder, TERRACE, hex};
+use crate::support::{TERRACE, hex, real_cases};
+use crate::with_source;
 
 /// Sixteen registers, the flags, whether it went on to the next instruction, and the buffer.
 const RECORD: usize = 64 + 2 + 2 + 192;
@@ -46,28 +46,29 @@ const EDGES: [u32; 12] = [0, 1, 2, 0x7f, 0x80, 0xff, 0x7fff, 0x8000, 0xffff, 0x7
 fn instructions_do_what_they_do_in_qemu() {
     let isa = terrace::targets::find("m68k").unwrap().isa;
     let writer = Writer::new(isa, 0);
-    let mut dice = Dice(ChaCha8Rng::seed_from_u64(68020));
+    let mut dice = Dice::new(68020);
     let mut trials = Vec::new();
     let is_tried = |name| !STOPPING.contains(&name) && !WRONG_IN_QEMU.contains(&name);
     for &form in isa.decode_order.iter().filter(|&&form| is_tried(isa.form(form).name)) {
         let modes = || isa.form(form).params.iter().enumerate();
-        let cases =
-            modes().flat_map(|(at, param)| cases(isa, param.kind).into_iter().map(move |c| Some((at, c))));
+        let cases = modes()
+            .flat_map(|(at, param)| real_cases(isa, param.kind).into_iter().map(move |c| Some((at, c))));
         for wanted in cases.chain([None; 24]) {
             let trial = (0..200).find_map(|_| Trial::roll(isa, &mut dice, form, wanted, trials.len()));
             trials.extend(trial.map(|trial| trial.text(&writer)));
         }
     }
     assert!(trials.len() > 10_000, "{}", trials.len());
-    let pool: String = (0..1024).map(|_| format!(".long {}\n", dice.value())).collect();
-    let nonzero: String = (0..1024).map(|_| format!(".long {}\n", dice.0.next_u32() | 0x0101_0101)).collect();
+    let pool: String = (0..1024).map(|_| format!(".long {}\n", value(&mut dice))).collect();
+    let nonzero: String = (0..1024).map(|_| format!(".long {}\n", word(&mut dice) | 0x0101_0101)).collect();
     let source = format!(
         "{HARNESS}{}moveq #1,%d0\nmoveq #0,%d1\ntrap #0\n.data\npool:\n{pool}nonzero:\n{nonzero}",
         trials.concat()
     );
-    let folder = Folder::new(&source);
+    let folder = with_source(&source);
     folder.succeed(TERRACE, "as --target=m68k --emit=exe -o out test.s");
-    let (ours, theirs) = (folder.run(TERRACE, "run --target=m68k test.s"), folder.run("qemu-m68k", "out"));
+    let (ours, theirs) =
+        (folder.output(TERRACE, "run --target=m68k test.s"), folder.output("qemu-m68k", "out"));
     let mut records = ours.stdout.chunks(RECORD).zip(theirs.stdout.chunks(RECORD));
     let mut differences = String::new();
     for trial in &trials {
@@ -107,13 +108,13 @@ fn traps_stop_the_program_when_they_do_in_qemu() {
         ("trap #3", true),
         ("illegal", true),
     ] {
-        let folder = Folder::new(&format!("{code}; moveq #1,%d0; moveq #0,%d1; trap #0\n"));
+        let folder = with_source(&format!("{code}; moveq #1,%d0; moveq #0,%d1; trap #0\n"));
         folder.succeed(TERRACE, "as --target=m68k --emit=exe -o out test.s");
         assert_eq!(
-            folder.run(TERRACE, "run --target=m68k test.s").status.code(),
+            folder.output(TERRACE, "run --target=m68k test.s").status.code(),
             Some(125 * i32::from(stops))
         );
-        assert_eq!(folder.run("qemu-m68k", "out").status.success(), !stops, "{code}");
+        assert_eq!(folder.output("qemu-m68k", "out").status.success(), !stops, "{code}");
     }
 }
 
@@ -126,40 +127,23 @@ fn shifts_of_memory_follow_the_manual() {
             "move #{before},-(%sp); {shift} (%sp); move %ccr,%d1; cmp #{after},(%sp); jeq 1f; illegal\n1: moveq #1,%d0; trap #0\n"
         );
         assert_eq!(
-            Folder::new(&source).run(TERRACE, "run --target=m68k test.s").status.code(),
+            with_source(&source).output(TERRACE, "run --target=m68k test.s").status.code(),
             Some(flags),
             "{shift}"
         );
     }
 }
 
-fn cases(isa: &Isa, kind: Kind) -> Vec<FormId> {
-    let Kind::Mode(mode) = kind else { return Vec::new() };
-    isa.mode(mode)
-        .cases
-        .iter()
-        .copied()
-        .filter(|&case| matches!(isa.form(case).body, Body::Encoded(_)))
-        .collect()
+fn word(dice: &mut Dice) -> u32 {
+    dice.between(0, u32::MAX.into()) as u32
 }
 
-struct Dice(ChaCha8Rng);
-
-impl Dice {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0.next_u32() as usize % bound
-    }
-
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len())]
-    }
-
-    fn value(&mut self) -> u32 {
-        match self.below(4) {
-            0 => self.pick(&EDGES),
-            1 => self.below(70) as u32,
-            _ => self.0.next_u32(),
-        }
+/// Often one at the edge of a size, or the count of a shift.
+fn value(dice: &mut Dice) -> u32 {
+    match dice.below(4) {
+        0 => dice.pick(&EDGES),
+        1 => dice.below(70) as u32,
+        _ => word(dice),
     }
 }
 
@@ -195,7 +179,7 @@ impl<'a> Trial<'a> {
             match (param.kind, wanted) {
                 (Kind::Mode(_), Some((own, case))) if own == at => trial.case(case)?,
                 (Kind::Mode(_), _) => {
-                    let case = trial.dice.pick(&cases(isa, param.kind));
+                    let case = trial.dice.pick(&real_cases(isa, param.kind));
                     trial.case(case)?;
                 }
                 (kind, _) => {
@@ -220,7 +204,7 @@ impl<'a> Trial<'a> {
             Kind::Number(number) => match self.isa.number(number) {
                 number if number.is_relative() => Arg::symbol(Name::new(&self.landing)),
                 number if let Style::OneOf(values) = number.style => Arg::Int(self.dice.pick(values)),
-                number => Arg::Int(match self.dice.value() as i32 {
+                number => Arg::Int(match value(self.dice) as i32 {
                     value if number.contains(value) => value,
                     value => (number.min + i64::from(value).rem_euclid(number.max - number.min + 1)) as i32,
                 }),
@@ -248,7 +232,7 @@ impl<'a> Trial<'a> {
             let goal = if form.effects.jumps { &self.landing.clone() } else { "buffer+96" };
             let (d, by) = (number("d").unwrap_or(0), number("by").unwrap_or(1));
             let index = if form.effects.jumps { 0 } else { self.dice.below(7) as i32 - 3 };
-            let high = if case.name.contains('w') { self.dice.0.next_u32() as i32 & !0xffff } else { 0 };
+            let high = if case.name.contains('w') { word(self.dice) as i32 & !0xffff } else { 0 };
             let index_value = (index ^ high).to_string();
             match (register("a"), register("x"), case.name) {
                 (Some(a), None, name) if name.starts_with("via") => {

@@ -1,15 +1,16 @@
 //! Sekerinski's syntax: the code that it stands for, and what it refuses.
 
-use crate::{Folder, TERRACE, hex};
+use crate::support::{TERRACE, hex};
+use crate::with_source;
 
 const ASSEMBLE: &str = "as --target=m68k --syntax=sekerinski --emit=bin -o - test.s";
 
 fn check(source: &str, code: &str) {
-    assert_eq!(hex(&Folder::new(source).succeed(TERRACE, ASSEMBLE)), code.replace(' ', ""), "{source:.200}");
+    assert_eq!(hex(&with_source(source).succeed(TERRACE, ASSEMBLE)), code.replace(' ', ""), "{source:.200}");
 }
 
 fn check_error(source: &str, line: usize, message: &str) {
-    let output = Folder::new(source).run(TERRACE, ASSEMBLE);
+    let output = with_source(source).output(TERRACE, ASSEMBLE);
     let error = String::from_utf8_lossy(&output.stderr);
     assert_eq!(output.status.code(), Some(1), "{source}");
     assert_eq!(

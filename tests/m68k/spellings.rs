@@ -1,6 +1,7 @@
 //! The ways in which people and GCC write instructions give the bytes of GNU as.
 
-use crate::{Folder, hex};
+use crate::ours_and_theirs;
+use crate::support::hex;
 
 /// Each line is assembled between the labels `before` and `after`.
 const LINES: &str = "
@@ -38,7 +39,7 @@ tst.l ([4,%a0]); tst.l ([%a0],8); tst.l ([4,%sp],8); jsr ([%a0]); tst.l %a0@(4)@
 fn spellings_give_the_bytes_of_gnu_as() {
     for line in LINES.trim().lines() {
         // The linker pads the end of the text as each assembler asks.
-        let folder = Folder::new(&format!("before: nop\n{line}\nafter: rts\n.balign 4,0\n"));
-        assert_eq!(hex(&folder.our_code()), hex(&folder.gnu_code()), "{line}");
+        let [ours, theirs] = ours_and_theirs(&format!("before: nop\n{line}\nafter: rts\n.balign 4,0\n"));
+        assert_eq!(hex(&ours), hex(&theirs), "{line}");
     }
 }

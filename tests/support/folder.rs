@@ -1,8 +1,10 @@
-//! Runs the built command in a folder of its own.
+//! Runs the built command, and other programs, in a folder of its own.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
+
+pub const TERRACE: &str = env!("CARGO_BIN_EXE_terrace");
 
 pub struct Folder(tempfile::TempDir);
 
@@ -32,6 +34,10 @@ impl Folder {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
     pub fn names(&self) -> Vec<String> {
         files_in(self.0.path())
             .iter()
@@ -44,8 +50,38 @@ impl Folder {
         self.feed(arguments, "")
     }
 
+    /// The standard output and error of terrace, which must end with this status.
+    #[track_caller]
+    pub fn ends(&self, arguments: &str, status: i32) -> (String, String) {
+        let output = self.output(TERRACE, arguments);
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        assert_eq!(output.status.code(), Some(status), "terrace {arguments}\n{stdout}{stderr}");
+        (stdout, stderr)
+    }
+
+    pub fn command(&self, program: &str, arguments: &str) -> Command {
+        let mut command = Command::new(program);
+        command.args(arguments.split(' ').filter(|word| !word.is_empty())).current_dir(&self.0);
+        command
+    }
+
+    /// For a program that writes bytes, or may be killed.
+    pub fn output(&self, program: &str, arguments: &str) -> Output {
+        let output = self.command(program, arguments).output();
+        output.unwrap_or_else(|error| panic!("cannot start {program}: {error}"))
+    }
+
+    /// The standard output of a program that must succeed.
+    #[track_caller]
+    pub fn succeed(&self, program: &str, arguments: &str) -> Vec<u8> {
+        let Output { status, stdout, stderr } = self.output(program, arguments);
+        assert!(status.success(), "{program} {arguments}: {:.4000}", String::from_utf8_lossy(&stderr));
+        stdout
+    }
+
     pub fn feed(&self, arguments: &str, input: &str) -> Outcome {
-        self.call(env!("CARGO_BIN_EXE_terrace"), &arguments.split_whitespace().collect::<Vec<_>>(), input)
+        self.call(TERRACE, &arguments.split_whitespace().collect::<Vec<_>>(), input)
     }
 
     pub fn call(&self, program: &str, arguments: &[&str], input: &str) -> Outcome {
@@ -93,10 +129,4 @@ pub fn files_in(folder: impl AsRef<Path>) -> Vec<PathBuf> {
     let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.sort();
     paths
-}
-
-/// The machines with registers, which share the back end.
-pub fn register_targets() -> Vec<&'static str> {
-    let isas = terrace::targets::ALL.iter().map(|target| target.isa);
-    isas.filter(|isa| isa.stack.is_none()).map(|isa| isa.name).collect()
 }

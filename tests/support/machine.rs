@@ -1,10 +1,11 @@
-//! What the assembler's tests share.
+//! Assembles and simulates without the command.
 
 use std::path::Path;
 
 use terrace_base::Sources;
 use terrace_machine::format::Format;
 use terrace_machine::sim::{Options, Simulator, Stop};
+use terrace_machine::tables::{Body, FormId, Isa, Kind};
 use terrace_machine::{Object, Placement, SectionKind, Target};
 
 /// The files that `.include` and `.incbin` find.
@@ -22,6 +23,18 @@ pub fn target(name: &str) -> &'static Target {
 /// The targets whose instructions have bits.
 pub fn encoded_targets() -> impl Iterator<Item = &'static Target> + Clone {
     terrace::targets::ALL.iter().filter(|target| target.isa.stack.is_none())
+}
+
+/// The names of those, which share the back end.
+pub fn register_targets() -> Vec<&'static str> {
+    encoded_targets().map(|target| target.isa.name).collect()
+}
+
+/// The cases of an operand that have bits; none, unless it is a mode.
+pub fn real_cases(isa: &Isa, kind: Kind) -> Vec<FormId> {
+    let Kind::Mode(mode) = kind else { return Vec::new() };
+    let is_real = |case: &FormId| matches!(isa.form(*case).body, Body::Encoded(_));
+    isa.mode(mode).cases.iter().copied().filter(is_real).collect()
 }
 
 /// The object, or the errors as the user sees them.
