@@ -7,7 +7,7 @@ use terrace_base::{Diagnostic, Sources, Span};
 use terrace_machine::Target;
 use terrace_machine::sim::{Options, Stop};
 use terrace_passes::optimise::Level;
-
+use terrace_passes::pipeline::Stage;
 use terrace_passes::{Pass, Program};
 
 use crate::driver::{
@@ -114,18 +114,15 @@ impl Compiler {
     /// The program after a pass, as `--dump-after` prints it.
     pub fn dump_after(&self, source: &Source, pass: &str) -> Result<String, Error> {
         self.run(source, |job| {
-            // Encoding comes second, since a machine without relocations cannot encode part of a program.
-            for job in [job.clone().without_encoding(), job] {
-                let mut text: String = String::new();
-                let mut show = |dump: &str| text.push_str(dump);
-                let dump_after: Selection = Selection(vec![pass.into()]);
-                let mut watch: Watch<'_> = Watch { dump_after, show: Some(&mut show), ..Watch::default() };
-                let _: Program = job.compile(&files(source), &mut watch)?;
-                if !text.is_empty() {
-                    return Ok(text);
-                }
-            }
-            Err(plain(format!("no pass `{pass}` ran")))
+            // A machine without relocations cannot encode part of a program, so that is not done needlessly.
+            let is_last: bool = matches!(job.stages.last(), Some(Stage::Fixed(last)) if last.name == pass);
+            let job: Job = if is_last { job } else { job.without_encoding() };
+            let mut text: String = String::new();
+            let mut show = |dump: &str| text.push_str(dump);
+            let dump_after: Selection = Selection(vec![pass.into()]);
+            let mut watch: Watch<'_> = Watch { dump_after, show: Some(&mut show), ..Watch::default() };
+            let _: Program = job.compile(&files(source), &mut watch)?;
+            if text.is_empty() { Err(plain(format!("no pass `{pass}` ran"))) } else { Ok(text) }
         })
     }
 

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 pub use generate::generate;
 use terrace_base::{Diagnostic, Sources, Span};
-use terrace_isa_tables::{Isa, Root, Select};
+use terrace_isa_tables::{Isa, Select};
 
 /// The newest version of the language that this release reads.
 pub const VERSION: i64 = 1;
@@ -33,7 +33,7 @@ pub struct Places {
     pub forms: Vec<Written>,
     pub rewrites: Vec<Written>,
     /// Each `select` rule once, without the variants that have their operands exchanged.
-    pub selects: Vec<(Root, Select, Written)>,
+    pub selects: Vec<(Select, Written)>,
     /// The same for the alternatives of each named pattern.
     pub patterns: Vec<Vec<(Select, Written)>>,
 }

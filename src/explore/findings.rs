@@ -48,7 +48,7 @@ impl Findings {
         let best: Order = std::cmp::min_by(winner, &first, |a, b| objective.compare(a, b)).order.reduce(cost);
         let (best, measures): (Order, Vec<Measure>) = match lab.score(&best) {
             Ok(measures) => (best, measures),
-            Err(_) => (Order::default(), lab.subjects.iter().map(|subject| subject.unoptimised).collect()),
+            Err(_) => (Order::default(), lab.without_passes()),
         };
 
         let mut distinct: Vec<Step> = best.steps().to_vec();

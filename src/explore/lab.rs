@@ -35,7 +35,7 @@ pub struct Subject {
     pub name: String,
     pub(super) ssa: Program,
     pub expected: Behaviour,
-    pub unoptimised: Measure,
+    unoptimised: Measure,
     /// Of the source and its language.
     pub(super) digest: u64,
     /// Many orders give the same code, which needs to run only once.
@@ -84,12 +84,12 @@ impl Lab {
         let ssa: Program = job.to_ssa(&[(file, language)], &mut self.watch())?;
         let object: Object = linked(job.finish(ssa.clone(), &job.stages, &mut self.watch())?)?;
         let (expected, instructions, span): (Behaviour, u64, Span) = self.run(&object, max_steps);
-        let why: String = match expected.stop {
-            Stop::Exit(_) => String::new(),
-            Stop::OutputClosed => format!("more than {} MiB of output", MAX_OUTPUT >> 20),
-            stop => stop.to_string(),
+        let why: Option<String> = match expected.stop {
+            Stop::Exit(_) => None,
+            Stop::OutputClosed => Some(format!("more than {} MiB of output", MAX_OUTPUT >> 20)),
+            stop => Some(stop.to_string()),
         };
-        if !why.is_empty() {
+        if let Some(why) = why {
             let help: String = format!("orders can be compared only if `{}` runs to its end", file.name());
             return Err(vec![Diagnostic::new(span, format!("without optimisation: {why}")).help(help)]);
         }
@@ -106,6 +106,10 @@ impl Lab {
 
     pub fn score(&self, order: &Order) -> Score {
         self.finish(self.draft(order))
+    }
+
+    pub(super) fn without_passes(&self) -> Vec<Measure> {
+        self.subjects.iter().map(|subject| subject.unoptimised).collect()
     }
 
     pub(super) fn job(&self, order: &Order) -> Job {

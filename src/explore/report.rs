@@ -56,7 +56,7 @@ fn bugs(findings: &Findings) -> String {
 }
 
 fn costs(search: &Search<'_>, findings: &Findings) -> String {
-    let unoptimised: Vec<Measure> = search.lab.subjects.iter().map(|subject| subject.unoptimised).collect();
+    let unoptimised: Vec<Measure> = search.lab.without_passes();
     let row = |name: &str, part: std::ops::Range<usize>| {
         let cost = |measures: &Vec<Measure>| search.objective.cost(&measures[part.clone()]);
         let (start, best): (Option<f64>, f64) =

@@ -130,7 +130,7 @@ impl Objective {
         }
     }
 
-    pub fn of(self, measure: Measure) -> u64 {
+    fn of(self, measure: Measure) -> u64 {
         match self {
             Objective::Instructions => measure.instructions,
             Objective::Bytes => measure.bytes,

@@ -145,6 +145,7 @@ function stepPass(by) {
 
 function stepChange(by) {
   if (changes.length === 0) return;
+  if (change < 0 && by < 0) change = 0;
   change = (change + by + changes.length) % changes.length;
   changes[change].scrollIntoView({ block: "center" });
 }

@@ -61,7 +61,7 @@ impl Checker<'_> {
         }
         let mut selects: Vec<Vec<Select>> = vec![Vec::new(); Root::COUNT];
         for Entry { rule, written, .. } in entries {
-            self.places.selects.push((root_of(&rule.pattern), rule, written));
+            self.places.selects.push((rule, written));
             for variant in variants(&rule) {
                 selects[root_of(&variant.pattern).index()].push(variant);
             }

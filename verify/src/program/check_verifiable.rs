@@ -97,7 +97,10 @@ impl Checker<'_> {
             StmtForm::Break => Stmt::break_(),
             StmtForm::Continue => Stmt::continue_(),
             StmtForm::Return { value } => {
-                value.map(|value| self.expr(value));
+                // The result is dropped, but what has no rule is still refused.
+                if let Some(value) = value {
+                    self.expr(value);
+                }
                 Stmt::return_()
             }
             StmtForm::Assert { test } => Stmt::assert(self.expr(test)),

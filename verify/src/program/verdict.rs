@@ -40,6 +40,7 @@ impl Conditions {
             let middle: usize = checked.start.midpoint(checked.end);
             match solver.ask(&self.terms, self.terms.all(self.formulas(checked.clone())), &[])? {
                 Answer::Valid => {}
+                // A function without obligations is asked about only to learn that there is a solver.
                 _ if checked.is_empty() => {}
                 Answer::Invalid(_) => work.extend([middle..checked.end, checked.start..middle]),
                 // Halving would wait out the time limit once for each level.

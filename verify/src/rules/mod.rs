@@ -45,7 +45,7 @@ pub fn prove_where(
 ) -> Result<Vec<Outcome>, SolverError> {
     let places: &terrace_isa_dsl::Places = &model.places;
     let mut rules: Vec<(Rule<'_>, &Written)> = Vec::new();
-    rules.extend(places.selects.iter().map(|(_, select, written)| (Rule::Select(select), written)));
+    rules.extend(places.selects.iter().map(|(select, written)| (Rule::Select(select), written)));
     rules.extend(model.isa.rewrites.iter().map(Rule::Rewrite).zip(&places.rewrites));
     for (id, written) in model.isa.form_ids().zip(&places.forms) {
         if matches!(model.isa.form(id).body, Body::Relax(_)) {

@@ -1,6 +1,7 @@
 //! Instructions whose operands are terms, and how a rule's code and formulas give them. This is
 //! the symbolic twin of `terrace_machine::Bindings`.
 
+use terrace_isa_dsl::Written;
 use terrace_isa_tables::{self as tables, Body, FormId, Formula, Kind, MAX_VARS, Number, Operator, Style};
 
 use super::path::Path;
@@ -78,6 +79,12 @@ impl Path<'_> {
                 Operand::Case(Inst { form, operands: operands.collect::<Option<Vec<Operand>>>()? })
             }
         })
+    }
+
+    /// Keeps the variables for a counterexample.
+    pub fn show(&mut self, written: &Written, bindings: &Bindings) {
+        let named = written.vars.iter().zip(&bindings.0);
+        self.shown.extend(named.filter_map(|(&name, operand)| Some((name, operand.clone()?))));
     }
 
     /// What [`Number::contains`] computes.

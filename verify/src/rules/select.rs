@@ -75,12 +75,6 @@ impl Path<'_> {
         Some(())
     }
 
-    /// Keeps the variables for a counterexample.
-    pub fn show(&mut self, written: &Written, bindings: &Bindings) {
-        let named = written.vars.iter().zip(&bindings.0);
-        self.shown.extend(named.filter_map(|(&name, operand)| Some((name, operand.clone()?))));
-    }
-
     /// Does a store or a branch.
     fn act(&mut self, root: Root, first: Term, second: Term, effect: &mut Effect) {
         if let Root::Store(width) = root {
