@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 use terrace_base::{Diagnostic, SourceFile, Span};
 use terrace_machine::sim::{Options, Simulator, Stop};
-use terrace_machine::{Object, SectionKind, Target};
+use terrace_machine::{Object, Target};
 use terrace_passes::optimise::Level;
 use terrace_passes::pipeline::Stage;
 use terrace_passes::{Context, Program};
@@ -97,7 +97,7 @@ impl Lab {
             name: file.name().to_owned(),
             ssa,
             expected,
-            unoptimised: Measure { instructions, bytes: code_bytes(&object) },
+            unoptimised: Measure { instructions, bytes: object.own_code_size().into() },
             digest: digest([file.text(), &format!("{language:?}")].map(str::as_bytes)),
             runs: Mutex::default(),
         });
@@ -170,7 +170,7 @@ impl Lab {
             behaviour.difference(&subject.expected).map_or(Ok(instructions), Err)
         });
         runs().insert(code, run.clone());
-        Ok(Measure { instructions: run?, bytes: code_bytes(&object) })
+        Ok(Measure { instructions: run?, bytes: object.own_code_size().into() })
     }
 
     /// Also gives the instructions run, and the source of a fault.
@@ -221,8 +221,4 @@ fn refusal(error: &Diagnostic) -> String {
 
 fn linked(program: Program) -> Result<Object, Errors> {
     Ok(program.into_items::<Object>()?.remove(0))
-}
-
-fn code_bytes(object: &Object) -> u64 {
-    object.section(SectionKind::Text).size.saturating_sub(object.runtime_bytes).into()
 }

@@ -2,7 +2,6 @@
 
 mod back_end;
 mod command;
-
 mod dumps;
 mod faults;
 mod input;
