@@ -6,7 +6,7 @@ use terrace::{Compiler, Language, Level, Source, Target};
 use crate::support::files_in;
 
 static TOY: Target = terrace::isa!("examples/outside/toy.isa");
-static MINIMAL: Target = terrace::isa!("tests/framework/minimal.isa");
+static MINIMAL: Target = terrace::isa!("tests/isa/minimal.isa");
 
 fn check(target: &'static Target) {
     let mut paths = files_in("tests/programs/minic");
