@@ -108,6 +108,18 @@ fn structs_need_their_definition_first() {
 }
 
 #[test]
+fn lengths_may_be_left_open_but_not_contradicted() {
+    check(MiniC, "int a[]; int a[3]; int §a[4]; char §a[];", "declared again");
+    check(MiniC, "int a[2]; int a[] = {1, 2, §3};", "no room");
+    check(MiniC, "int §a[]; struct s §x; int f() { return a[0] + x.b; }", "no size");
+    check(
+        MiniC,
+        "void f(int (*p)[], int (*q)[2], int (*r)[3]) { q §= r; p §+ 1; §sizeof *p; p = q; }",
+        "type",
+    );
+}
+
+#[test]
 fn initialisers() {
     check(MiniC, "int a[2] = {1, 2, §3}, b = {1, §2}, §c[1] = 1; char §s[2] = \"abc\";", "no room");
     check(MiniC, "int a[2] = {[§2] = 1}, b[2] = {.§x = 1}, *c[1] = {§1};", "no such part");

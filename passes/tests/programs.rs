@@ -98,6 +98,12 @@ fn what_c_leaves_open_is_zero() {
 }
 
 #[test]
+fn sizes_and_decimal_constants_are_ints_as_in_tinyc() {
+    check("int main() { int x; return sizeof x - 5 < 0; }", 1);
+    check("int main() { return (4294967295 < 0) + (4294967295u < 0) * 2 + (0xffffffff < 0) * 4; }", 1);
+}
+
+#[test]
 fn the_layout_follows_the_target() {
     let text = "struct s { char c; int i; char d; }; int main() { return sizeof(struct s[2]); }";
     for (word_size, word_align, size) in [(4, 4, 24), (4, 2, 16), (1, 1, 6)] {

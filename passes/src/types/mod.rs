@@ -154,6 +154,23 @@ impl Type {
         if let TypeKind::Struct(record) = self.kind() { Some(record) } else { None }
     }
 
+    /// What two types say together, if they differ at most in the lengths that one leaves open:
+    /// `int[]*` and `int[3]*` give `int[3]*`.
+    pub fn composite(self, other: Type) -> Option<Type> {
+        match (self.kind(), other.kind()) {
+            _ if self == other => Some(self),
+            (TypeKind::Pointer(a), TypeKind::Pointer(b)) => Some(a.composite(*b)?.pointer()),
+            (TypeKind::Array(a, m), TypeKind::Array(b, n)) if m == n || *m == 0 || *n == 0 => {
+                Some(a.composite(*b)?.array(*m.max(n)))
+            }
+            (TypeKind::Function(a, these), TypeKind::Function(b, those)) if these.len() == those.len() => {
+                let params = these.iter().zip(those).map(|(this, that)| this.composite(*that));
+                Some(a.composite(*b)?.function(&params.collect::<Option<Vec<Type>>>()?))
+            }
+            _ => None,
+        }
+    }
+
     fn new(kind: TypeKind) -> Type {
         let inner: u32 = match &kind {
             TypeKind::Pointer(inner) | TypeKind::Array(inner, _) => inner.parts(),

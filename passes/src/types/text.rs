@@ -47,11 +47,8 @@ impl fmt::Display for Type {
             TypeKind::Struct(record) => write!(f, "struct {}", record.tag),
             TypeKind::Pointer(pointee) => write!(f, "{pointee}*"),
             TypeKind::Function(result, params) => {
-                write!(
-                    f,
-                    "{result}({})",
-                    params.iter().map(Type::to_string).collect::<Vec<String>>().join(", ")
-                )
+                let params: Vec<String> = params.iter().map(Type::to_string).collect();
+                write!(f, "{result}({})", params.join(", "))
             }
             TypeKind::Array(..) => {
                 let (mut inner, mut lengths): (Type, String) = (*self, String::new());

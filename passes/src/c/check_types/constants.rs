@@ -43,8 +43,10 @@ impl Checker<'_> {
             Some(function) if matches!(*function.form, ExprForm::Function { .. }) => function.clone(),
             Some(place) => Expr::address_of(place.clone()),
         };
-        if offset == 0 { address } else { Expr::binary(address, Infix(BinaryOp::Add), Expr::int(offset)) }
-            .at(span)
+        match offset {
+            0 => address.at(span),
+            _ => Expr::binary(address, Infix(BinaryOp::Add), Expr::int(offset)).at(span),
+        }
     }
 
     fn constant<'e>(&self, expr: &'e Expr) -> Option<Constant<'e>> {

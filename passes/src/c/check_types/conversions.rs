@@ -73,7 +73,7 @@ impl Checker<'_> {
     /// Converts as an assignment does, or reports that `what` cannot be converted.
     pub(super) fn convert(&self, value: Typed, to: Type, span: Span, what: impl Display) -> Typed {
         let fits: bool = (value.ty.is_integer() && to.is_integer())
-            || (value.ty == to && to != Type::VOID)
+            || (value.ty.composite(to).is_some() && to != Type::VOID)
             || (to.pointee().is_some() && (self.is_null(&value) || joins_by_void(value.ty, to)))
             || to == Type::ERROR;
         if fits {
@@ -85,9 +85,11 @@ impl Checker<'_> {
     /// The type of two pointers, or of a pointer and a null pointer constant, taken together.
     pub(super) fn common_pointer(&self, left: &Typed, right: &Typed) -> Option<Type> {
         match (left.ty.pointee(), right.ty.pointee()) {
-            (Some(_), _) if left.ty == right.ty || self.is_null(right) => Some(left.ty),
+            (Some(_), _) if self.is_null(right) => Some(left.ty),
             (_, Some(_)) if self.is_null(left) => Some(right.ty),
-            _ => joins_by_void(left.ty, right.ty).then(|| Type::VOID.pointer()),
+            _ if joins_by_void(left.ty, right.ty) => Some(Type::VOID.pointer()),
+            (Some(_), Some(_)) => left.ty.composite(right.ty),
+            _ => None,
         }
     }
 

@@ -5,7 +5,7 @@ use terrace_base::{Diagnostic, Name, Span};
 use super::{Checker, Function, Global, Outline};
 use crate::languages::resolved::{self, DeclForm, ParamForm};
 use crate::languages::typed::{self, Init, Item, Param, Stmt};
-use crate::types::{MAX_DATA_SIZE, Type, TypeKind};
+use crate::types::{MAX_DATA_SIZE, Type};
 
 impl Checker<'_> {
     /// Checks the next item, except for a function's body.
@@ -42,7 +42,7 @@ impl Checker<'_> {
             DeclForm::Typedef { ty, name } => {
                 let ty: Type = self.type_expr(ty);
                 let earlier: Type = *self.own.typedefs.entry(name).or_insert(ty);
-                if differ(ty, earlier) {
+                if ty != earlier && ty != Type::ERROR && earlier != Type::ERROR {
                     self.error(span, format!("`{name}` already stands for `{earlier}`"));
                 }
             }
@@ -60,17 +60,41 @@ impl Checker<'_> {
         None
     }
 
-    /// Every declaration of a global must give it the same type.
-    pub(super) fn declare_global(&mut self, name: Name, ty: Type, span: Span) {
-        let known: &Global =
+    /// The declarations of a global must agree on its type. Gives what they say so far.
+    pub(super) fn declare_global(&mut self, name: Name, ty: Type, span: Span) -> Type {
+        let known: &mut Global =
             self.own.globals.entry(name).or_insert(Global { ty, span, defined_at: None, init: None });
-        if differ(ty, known.ty) {
+        if let Some(composite) = known.ty.composite(ty) {
+            known.ty = composite;
+            return composite;
+        }
+        if ty != Type::ERROR && known.ty != Type::ERROR {
             let mut both: [(Span, Type); 2] = [(known.span, known.ty), (span, ty)];
             both.sort_by_key(|&(span, _)| span);
             let [(first, was), (second, is)]: [(Span, Type); 2] = both;
             let error: Diagnostic =
                 Diagnostic::new(second, format!("`{name}` is declared again, now as `{is}`"));
             self.cx.error(error.related(first, format!("first declared as `{was}`")));
+        }
+        Type::ERROR
+    }
+
+    /// At the end of the file, gives each global the type and the initialiser of all its declarations.
+    pub(super) fn complete_globals<'i>(&mut self, items: impl Iterator<Item = &'i mut Item>) {
+        let mut total: u64 = 0;
+        for item in items {
+            let typed::ItemForm::Global { ty, name, init } = &mut *item.form else { continue };
+            let Some(mut global) = self.own.globals.remove(name) else { continue };
+            if global.defined_at.is_none() {
+                global.ty = self.variable_type(item.span, global.ty, *name, false);
+            }
+            (*ty, *init) = (global.ty, global.init.take());
+            self.own.globals.insert(*name, global);
+            let had_room: bool = total <= MAX_DATA_SIZE;
+            total += u64::from(ty.size(self.cx.layout));
+            if had_room && total > MAX_DATA_SIZE {
+                self.error(item.span, format!("with `{name}`, the globals take more than 1 GiB"));
+            }
         }
     }
 
@@ -87,9 +111,10 @@ impl Checker<'_> {
         for param in params {
             let (at, ParamForm::Param { name, .. }): (Span, &ParamForm) = (param.span, &param.form);
             let (name, ty): (Option<Name>, Type) = (*name, self.param_type(param));
-            types.push(self.sized(ty, at, "this parameter"));
+            let ty: Type = self.sized(ty, at, "this parameter");
+            types.push(ty);
             match name {
-                Some(name) => named.push(Param::param(types[types.len() - 1], name).at(at)),
+                Some(name) => named.push(Param::param(ty, name).at(at)),
                 None => self.error(at, "a parameter of a function with a body needs a name"),
             }
         }
@@ -108,25 +133,18 @@ impl Checker<'_> {
     }
 
     fn global(&mut self, span: Span, ty: Type, name: Name, init: Option<resolved::Init>) {
-        let earlier: Option<Type> = self.own.globals.get(&name).map(|global| global.ty);
-        let mut ty: Type = match (ty.kind(), earlier.map(Type::kind)) {
-            (TypeKind::Array(element, 0), Some(TypeKind::Array(_, length))) => element.array(*length),
-            _ => self.variable_type(span, ty, name, init.is_some()),
-        };
-        self.declare_global(name, ty, span);
-        if let Some(init) = init {
-            let (completed, init): (Type, Init) = self.initialiser(span, ty, init, true);
-            ty = completed;
-            self.define_global(name, span, Some(init));
-        }
-        if earlier.is_none() {
-            self.own.globals.entry(name).and_modify(|global| global.ty = ty);
+        // A global stands where it is first declared.
+        if !self.own.globals.contains_key(&name) {
             self.items.push(Item::global(ty, name, None).at(span));
-            let had_room: bool = self.data_size <= MAX_DATA_SIZE;
-            self.data_size += u64::from(ty.size(self.cx.layout));
-            if had_room && self.data_size > MAX_DATA_SIZE {
-                self.error(span, format!("with `{name}`, the globals take more than 1 GiB"));
-            }
+        }
+        // Later declarations may give an array its length, or a struct its fields.
+        let may_wait: bool = ty.is_aggregate() && init.is_none();
+        let ty: Type = if may_wait { ty } else { self.variable_type(span, ty, name, init.is_some()) };
+        let ty: Type = self.declare_global(name, ty, span);
+        if let Some(init) = init {
+            let (ty, init): (Type, Init) = self.initialiser(span, ty, init, true);
+            self.declare_global(name, ty, span);
+            self.define_global(name, span, Some(init));
         }
     }
 
@@ -142,13 +160,9 @@ impl Checker<'_> {
 
     /// Only an initialiser can still give an array its length.
     fn variable_type(&self, span: Span, ty: Type, name: Name, has_init: bool) -> Type {
-        if has_init && matches!(ty.kind(), TypeKind::Array(..)) {
+        if has_init && ty.element().is_some() {
             return ty;
         }
         self.sized(ty, span, format_args!("the variable `{name}`"))
     }
-}
-
-fn differ(one: Type, other: Type) -> bool {
-    one != other && one != Type::ERROR && other != Type::ERROR
 }

@@ -93,6 +93,7 @@ impl Checker<'_> {
         pointer.pointee().filter(|&element| self.has_size(element))
     }
 
+    /// An `int`, as in TinyC, whose programs mean the same in MiniC.
     fn size_of(&self, span: Span, ty: Type) -> Typed {
         Typed::value(Expr::size_of(self.sized(ty, span, "the operand of `sizeof`")), Type::INT)
     }

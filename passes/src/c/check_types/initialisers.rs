@@ -88,6 +88,7 @@ impl Filler<'_, '_> {
                     let value: Typed = self.checker.expr(value);
                     if is_first && is_text_for(object.ty, &value) {
                         length = self.put(object, value, init.span);
+                        // The string leaves room for no other entry.
                         path[0].1 = u32::MAX;
                         continue;
                     }
@@ -127,7 +128,7 @@ impl Filler<'_, '_> {
             let index: Option<u32> = match *designator.form {
                 DesignatorForm::Index { index } => {
                     let index: i32 = self.checker.integer_constant(index, "an index in an initialiser")?;
-                    matches!(object.ty.kind(), TypeKind::Array(..)).then_some(index as u32)
+                    object.ty.element().map(|_| index as u32)
                 }
                 DesignatorForm::Field { name } => object
                     .ty
@@ -179,11 +180,8 @@ impl Filler<'_, '_> {
             self.checker.error(span, format!("this string does not fit in `{}`", object.ty));
         } else if self.is_global {
             for (offset, &byte) in (object.offset..).zip(bytes) {
-                self.add(
-                    offset,
-                    element,
-                    Expr::int(if element == Type::CHAR { (byte as i8).into() } else { byte.into() }),
-                );
+                let value: i32 = if element == Type::CHAR { (byte as i8).into() } else { byte.into() };
+                self.add(offset, element, Expr::int(value));
             }
         } else {
             self.add(object.offset, element.array(length), value.expr);
@@ -220,5 +218,5 @@ fn fills(ty: Type, value: &Typed) -> bool {
 }
 
 fn is_text_for(ty: Type, value: &Typed) -> bool {
-    matches!((ty.kind(), &*value.expr.form), (TypeKind::Array(element, _), ExprForm::String { .. }) if element.is_char())
+    ty.element().is_some_and(Type::is_char) && matches!(*value.expr.form, ExprForm::String { .. })
 }

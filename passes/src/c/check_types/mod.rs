@@ -24,7 +24,7 @@ use terrace_base::{Diagnostic, Name, Span};
 
 use super::Dialect;
 use crate::languages::resolved;
-use crate::languages::typed::{Init, Item, ItemForm, Param};
+use crate::languages::typed::{Init, Item, Param};
 use crate::types::Type;
 use crate::{Cx, Pass};
 
@@ -36,7 +36,8 @@ pub fn pass(dialect: Dialect) -> Pass {
 fn run(items: Vec<resolved::Item>, dialect: Dialect, cx: &Cx<'_>) -> Vec<Item> {
     let nothing: Names = Names::default();
     let mut checker: Checker<'_> = Checker::new(cx, dialect, &nothing, 0);
-    let outlines: Vec<Outline> = items.into_iter().map(|item| checker.outline(item)).collect();
+    let mut outlines: Vec<Outline> = items.into_iter().map(|item| checker.outline(item)).collect();
+    checker.complete_globals(outlines.iter_mut().flat_map(|outline| &mut outline.items));
     let finish = |(index, Outline { mut items, function }): (usize, Outline)| {
         let mut inner: Checker<'_> = Checker::new(cx, dialect, &checker.own, index);
         let function: Option<Item> = function.map(|function| inner.function(function));
@@ -50,12 +51,6 @@ fn run(items: Vec<resolved::Item>, dialect: Dialect, cx: &Cx<'_>) -> Vec<Item> {
         program.extend(items);
         for (name, Global { ty, span, .. }) in prototypes {
             checker.declare_global(name, ty, span);
-        }
-    }
-    // A global stands where it is first declared, with the initialiser of any of its declarations.
-    for item in &mut program {
-        if let ItemForm::Global { name, init, .. } = &mut *item.form {
-            *init = checker.own.globals.get_mut(name).and_then(|global| global.init.take());
         }
     }
     program
@@ -104,8 +99,6 @@ struct Checker<'a> {
     item: usize,
     /// The structs and globals that the current item adds to the program.
     items: Vec<Item>,
-    /// The size of all globals so far.
-    data_size: u64,
     /// The result type of the current function.
     result: Type,
     /// For each open `switch`, its cases so far.
@@ -122,7 +115,6 @@ impl<'a> Checker<'a> {
             locals: FxHashMap::default(),
             item,
             items: Vec::new(),
-            data_size: 0,
             result: Type::ERROR,
             cases: Vec::new(),
         }

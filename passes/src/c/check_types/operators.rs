@@ -56,7 +56,7 @@ impl Checker<'_> {
         }
         let compares: bool = match op.0 {
             BinaryOp::Eq | BinaryOp::Ne => self.common_pointer(&left, &right).is_some(),
-            op => op.is_comparison() && left.ty == right.ty && left.ty.pointee().is_some(),
+            op => op.is_comparison() && left.ty.pointee().is_some() && left.ty.composite(right.ty).is_some(),
         };
         match (op.0, self.element(left.ty), self.element(right.ty)) {
             _ if compares => {
@@ -109,10 +109,9 @@ impl Checker<'_> {
         let (place, value): (Typed, Typed) = (self.expr(place), self.operand(value));
         let Typed { expr: place, ty, .. } = self.assignable(span, place);
         let value: Expr = self.convert(value, ty, span, "the right side").expr;
-        Typed::value(
-            if ty.is_aggregate() { Expr::copy(place, ty, value) } else { Expr::assign(place, value) },
-            ty,
-        )
+        let expr: Expr =
+            if ty.is_aggregate() { Expr::copy(place, ty, value) } else { Expr::assign(place, value) };
+        Typed::value(expr, ty)
     }
 
     pub(super) fn update(
@@ -166,7 +165,8 @@ impl Checker<'_> {
 fn on_integers(left: Type, op: Infix, right: Type) -> (Infix, Type) {
     let shifts: bool = matches!(op.0, BinaryOp::Shl | BinaryOp::Shr);
     let ty: Type = common_type(left, if shifts { left } else { right });
-    (if ty == Type::UNSIGNED { unsigned(op) } else { op }, if op.0.is_comparison() { Type::INT } else { ty })
+    let op: Infix = if ty == Type::UNSIGNED { unsigned(op) } else { op };
+    (op, if op.0.is_comparison() { Type::INT } else { ty })
 }
 
 fn unsigned(op: Infix) -> Infix {

@@ -55,10 +55,8 @@ impl Checker<'_> {
                     None => (Vec::new(), None),
                 };
                 let test: Option<Expr> = test.map(|test| self.condition(span, test));
-                list.push(
-                    Stmt::for_(start, test, step.map(|step| self.operand(step).expr), self.body(body))
-                        .at(span),
-                );
+                let step: Option<Expr> = step.map(|step| self.operand(step).expr);
+                list.push(Stmt::for_(start, test, step, self.body(body)).at(span));
                 Stmt::block(list)
             }
             StmtForm::Switch { value, body } => {

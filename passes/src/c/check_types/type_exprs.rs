@@ -37,8 +37,8 @@ impl Checker<'_> {
             }
             TypeExprForm::Function { result, params } => {
                 let result: Type = self.result_type(result, span);
-                result
-                    .function(&params.into_iter().map(|param| self.param_type(param)).collect::<Vec<Type>>())
+                let params: Vec<Type> = params.into_iter().map(|param| self.param_type(param)).collect();
+                result.function(&params)
             }
         };
         // Typedefs can pile up what no single declaration could.
@@ -126,9 +126,8 @@ impl Checker<'_> {
     fn array(&mut self, element: Type, length: Length) -> Type {
         let element: Type = self.sized(element, length.span, "an element");
         let LengthForm::Length { value: Some(value) } = *length.form else { return element.array(0) };
-        match self
-            .integer_constant(value, "the length of an array (variable-length arrays are not part of MiniC)")
-        {
+        let what: &str = "the length of an array (variable-length arrays are not part of MiniC)";
+        match self.integer_constant(value, what) {
             Some(count @ 1..) => self.limited(element.array(count as u32), length.span),
             Some(_) => self.no_type(length.span, "the length of an array must be between 1 and 2147483647"),
             None => Type::ERROR,
