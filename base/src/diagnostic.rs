@@ -40,9 +40,9 @@ impl Diagnostic {
     /// The message, `FILE:LINE:COLUMN` and a source excerpt, with no final newline.
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
         let mut group: Group<'_> = Group::with_title(Level::ERROR.primary_title(&self.message));
-        let places = std::iter::once((self.span, None))
-            .chain(self.related.iter().map(|(span, label)| (*span, Some(label))));
-        let places: Vec<(Span, Option<&String>)> = places.collect();
+        let related = self.related.iter().map(|(span, label)| (*span, Some(label)));
+        let places: Vec<(Span, Option<&String>)> =
+            std::iter::once((self.span, None)).chain(related).collect();
         // The file of the error itself comes first, so that its position is the first one printed.
         let mut files: Vec<&crate::SourceFile> = Vec::new();
         for file in places.iter().filter_map(|&(span, _)| sources.file_of(span)) {

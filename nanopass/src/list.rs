@@ -90,9 +90,11 @@ impl<C: Sync + 'static> PassList<C> {
                     let mut before: u64 = program.fingerprint(shared);
                     for _ in 0..MAX_ROUNDS {
                         body.run_stepwise(program, shared, limit, run)?;
-                        if std::mem::replace(&mut before, program.fingerprint(shared)) == before {
+                        let after: u64 = program.fingerprint(shared);
+                        if after == before {
                             break;
                         }
+                        before = after;
                     }
                 }
             }

@@ -130,16 +130,14 @@ impl Parser<'_, '_> {
         let start: usize = self.input.offset();
         let first: Option<Match> = self.rule(rule);
         self.input.seek(start);
-        let best: Match = rule
-            .infix
-            .and_then(|infix| self.rule(infix))
-            .into_iter()
-            .chain(first)
-            .max_by_key(|found| found.range.end)?;
+        let infix: Option<Match> = rule.infix.and_then(|infix| self.rule(infix));
+        let best: Match = infix.into_iter().chain(first).max_by_key(|found| found.range.end)?;
         self.input.seek(best.range.end);
         Some(best)
     }
 
+    /// Matches a rule. If it came back to itself at `start`, matches again with the last result in
+    /// that place, for as long as the match gets longer.
     fn grow(&mut self, rule: &'static Rule, start: usize, index: usize) -> Option<Match> {
         loop {
             self.depth += 1;
@@ -202,6 +200,7 @@ impl Parser<'_, '_> {
         Some(fields)
     }
 
+    /// Matches `glue` and then an element that is not empty, or else stays where it is.
     fn after(
         &mut self,
         glue: &'static str,

@@ -103,9 +103,11 @@ impl<C: 'static> Pass<C> {
             let mut before: u64 = fingerprint(&items);
             for _ in 0..MAX_ROUNDS {
                 items = passes.iter().fold(items, |items, pass| pass.apply(items, cx));
-                if std::mem::replace(&mut before, fingerprint(&items)) == before {
+                let after: u64 = fingerprint(&items);
+                if after == before {
                     break;
                 }
+                before = after;
             }
             items
         };

@@ -27,6 +27,7 @@ pub trait Kind: Copy + Eq + Debug + Send + Sync + 'static {
 }
 
 /// Declares the enum of a language's kinds and its lexer: tokens with one spelling, then the rest.
+/// The rest include `Whitespace`, `Comment`, `Error` and `End`, and a function `complaint` stands beside it.
 macro_rules! kinds {
     ($(#[$doc:meta])* pub enum $name:ident {
         $($fixed:ident = $text:literal,)* ; $($(#[$rule:meta])* $other:ident,)*
@@ -36,9 +37,27 @@ macro_rules! kinds {
         #[repr(u16)]
         pub enum $name { $(#[token($text)] $fixed,)* $($(#[$rule])* $other,)* }
 
-        impl $name {
-            const KINDS: &[$name] = &[$($name::$fixed,)* $($name::$other,)*];
-            const SPELLINGS: &[&str] = &[$($text,)*];
+        impl crate::Kind for $name {
+            const ALL: &[$name] = &[$($name::$fixed,)* $($name::$other,)*];
+            const END: $name = $name::End;
+            const ERROR: $name = $name::Error;
+
+            fn index(self) -> u16 {
+                self as u16
+            }
+
+            fn is_trivia(self) -> bool {
+                matches!(self, $name::Whitespace | $name::Comment)
+            }
+
+            fn spelling(self) -> Option<&'static str> {
+                const SPELLINGS: &[&str] = &[$($text,)*];
+                SPELLINGS.get(self as usize).copied()
+            }
+
+            fn complaint(self, text: &str) -> Option<String> {
+                complaint(self, text)
+            }
         }
     };
 }

@@ -141,6 +141,11 @@ impl<'a, K: Kind, S> Parser<'a, K, S> {
         self.parts[mark.0..].iter().map(|(part, _)| K::ALL[usize::from(part.kind().0)])
     }
 
+    /// How many of those are of this kind.
+    pub fn count(&self, mark: Mark, kind: K) -> usize {
+        self.since(mark).filter(|&seen| seen == kind).count()
+    }
+
     pub fn bump(&mut self) {
         if self.kind != K::END {
             self.consume_to(self.next + 1);
@@ -163,6 +168,16 @@ impl<'a, K: Kind, S> Parser<'a, K, S> {
         self.expected(&kind.spelling().map_or("a name".to_owned(), |text| format!("`{text}`")))
     }
 
+    /// list = (element (separator element)*)? close
+    pub fn list(&mut self, separator: K, close: K, element: impl Fn(&mut Self) -> Parsed) -> Parsed {
+        let mut more: bool = !self.at(close);
+        while more {
+            element(self)?;
+            more = self.eat(separator);
+        }
+        self.expect(close)
+    }
+
     /// Takes a token if `read` can make sense of it.
     pub fn literal<T>(&mut self, read: fn(&str) -> Result<T, String>) -> Parsed {
         match read(self.text()) {
@@ -183,9 +198,7 @@ impl<'a, K: Kind, S> Parser<'a, K, S> {
         if height > MAX_NESTING {
             return self.too_deep();
         }
-        let parts = self.parts.drain(mark.0..).map(|(part, _)| part);
-        let node: GreenNode = GreenNode::new(SyntaxKind(kind.index()), parts);
-        self.parts.push((node.into(), height));
+        self.push_node(mark, kind, height);
         Ok(())
     }
 
@@ -209,9 +222,21 @@ impl<'a, K: Kind, S> Parser<'a, K, S> {
             skip(self);
         }
         // Its height counts as nothing, so that the nodes around it can be finished.
-        let parts = self.parts.drain(mark.0..).map(|(part, _)| part);
-        let node: GreenNode = GreenNode::new(SyntaxKind(K::ERROR.index()), parts);
-        self.parts.push((node.into(), 0));
+        self.push_node(mark, K::ERROR, 0);
+    }
+
+    /// Skips the rest of what began at `mark`, but not the brace that closes the block around it.
+    /// Outside braces, `ends` is asked about each token that was taken and the one after it.
+    pub fn skip(&mut self, mark: Mark, [open, close]: [K; 2], mut ends: impl FnMut(K, K) -> bool) {
+        let mut braces: usize = self.count(mark, open).saturating_sub(self.count(mark, close));
+        while !(self.at(K::END) || (self.at(close) && braces == 0)) {
+            let taken: K = self.kind;
+            braces = braces + usize::from(taken == open) - usize::from(taken == close);
+            self.bump();
+            if braces == 0 && ends(taken, self.kind) {
+                return;
+            }
+        }
     }
 
     /// Fails because the next token is not `wanted`.
@@ -239,6 +264,12 @@ impl<'a, K: Kind, S> Parser<'a, K, S> {
         }
         self.gave_up |= self.errors.len() >= MAX_ERRORS;
         Err(Stop)
+    }
+
+    fn push_node(&mut self, mark: Mark, kind: K, height: u16) {
+        let parts = self.parts.drain(mark.0..).map(|(part, _)| part);
+        let node: GreenNode = GreenNode::new(SyntaxKind(kind.index()), parts);
+        self.parts.push((node.into(), height));
     }
 
     fn too_deep<T>(&mut self) -> Parsed<T> {

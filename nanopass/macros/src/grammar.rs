@@ -10,7 +10,7 @@ pub struct Grammar {
     pub framework: TokenStream,
     pub name: Ident,
     pub parent: Option<syn::Path>,
-    pub returns: bool,
+    pub goes_back: bool,
     /// The first is the root: a program is a list of those.
     pub nonterminals: Vec<Nonterminal>,
     parent_nonterminals: Vec<Ident>,
@@ -38,12 +38,12 @@ pub enum Origin {
 
 impl Grammar {
     pub fn new(input: Input) -> syn::Result<Grammar> {
-        let Input { framework, inherited, name, parent, returns, rules } = input;
+        let Input { framework, inherited, name, parent, goes_back, rules } = input;
         let mut grammar: Grammar = Grammar {
             framework,
             name,
             parent,
-            returns,
+            goes_back,
             nonterminals: Vec::new(),
             parent_nonterminals: Vec::new(),
         };
@@ -191,8 +191,8 @@ impl Nonterminal {
                 format!("`{}` has no form `{name}`; it has: {known}", self.name),
             ));
         };
-        // Errors about the missing method then point at the removal.
         self.vacated.push(index);
+        // With this name, errors about the missing method point at the removal.
         self.removed.push(Form { name: name.clone(), ..self.forms.remove(index) });
         self.touch();
         Ok(())

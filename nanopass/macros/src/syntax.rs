@@ -13,7 +13,7 @@ pub struct Input {
     pub name: Ident,
     pub parent: Option<syn::Path>,
     /// Whether passes also go from here to the parent.
-    pub returns: bool,
+    pub goes_back: bool,
     pub rules: Vec<Rule>,
 }
 
@@ -88,21 +88,24 @@ impl Parse for Input {
         let name: Ident = input.parse()?;
         let mut parent: Option<syn::Path> = None;
         if !input.peek(Token![;]) {
-            if input.fork().parse::<Ident>().map_or(true, |word| word != "extends") {
-                return Err(input.error("expected `extends PARENT;` or `;` after the language's name"));
-            }
-            input.parse::<Ident>()?;
+            keyword(input, "extends", "expected `extends PARENT;` or `;` after the language's name")?;
             parent = Some(input.parse()?);
         }
-        let returns: bool = parent.is_some() && !input.peek(Token![;]);
-        for wanted in ["and", "back"].into_iter().filter(|_| returns) {
-            if input.fork().parse::<Ident>().map_or(true, |word| word != wanted) {
-                return Err(input.error("expected `;` or `and back;` after the parent"));
-            }
-            input.parse::<Ident>()?;
+        let goes_back: bool = !input.peek(Token![;]);
+        if goes_back {
+            let message: &str = "expected `;` or `and back;` after the parent";
+            keyword(input, "and", message)?;
+            keyword(input, "back", message)?;
         }
         input.parse::<Token![;]>()?;
-        Ok(Input { framework, inherited, name, parent, returns, rules: rules(input)? })
+        Ok(Input { framework, inherited, name, parent, goes_back, rules: rules(input)? })
+    }
+}
+
+fn keyword(input: ParseStream<'_>, wanted: &str, message: &str) -> syn::Result<()> {
+    match input.fork().parse::<Ident>() {
+        Ok(word) if word == wanted => input.parse::<Ident>().map(drop),
+        _ => Err(input.error(message)),
     }
 }
 

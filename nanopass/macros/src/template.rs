@@ -61,12 +61,8 @@ pub fn parse(form: &Form) -> syn::Result<Vec<Piece>> {
         pieces.push(Piece::Field { index, glue: glue.into(), bare });
     }
     for (wanted, field) in form.fields.iter().enumerate() {
-        if pieces
-            .iter()
-            .filter(|piece| matches!(piece, Piece::Field { index, .. } if *index == wanted))
-            .count()
-            != 1
-        {
+        let shows_it = |piece: &&Piece| matches!(piece, Piece::Field { index, .. } if *index == wanted);
+        if pieces.iter().filter(shows_it).count() != 1 {
             return Err(fail(format!(
                 "the text must show `{{{}}}` once, or it could not be read back",
                 field.name

@@ -16,7 +16,7 @@ pub fn generate(grammar: &Grammar) -> TokenStream {
             inherited.map(|nonterminal| translate(grammar, parent, nonterminal, back)).collect()
         };
         let (forward, back): (TokenStream, Option<TokenStream>) =
-            (methods(false), grammar.returns.then(|| methods(true)));
+            (methods(false), grammar.goes_back.then(|| methods(true)));
         let back = back.iter();
         quote! {
             /// A pass from the parent language. Every removed form is a required method; every

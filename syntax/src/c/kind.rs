@@ -57,35 +57,17 @@ kinds! {
     }
 }
 
-impl crate::Kind for Kind {
-    const ALL: &[Kind] = Kind::KINDS;
-    const END: Kind = Kind::End;
-    const ERROR: Kind = Kind::Error;
-
-    fn index(self) -> u16 {
-        self as u16
-    }
-
-    fn is_trivia(self) -> bool {
-        matches!(self, Kind::Whitespace | Kind::Comment)
-    }
-
-    fn spelling(self) -> Option<&'static str> {
-        Kind::SPELLINGS.get(self as usize).copied()
-    }
-
-    fn complaint(self, text: &str) -> Option<String> {
-        Some(match (self, text.chars().next()?) {
-            (Kind::Unsupported | Kind::Ellipsis, _) => refusal(&construct(text)),
-            (Kind::Error, first) => lexical_error(first),
-            _ => return None,
-        })
-    }
-}
-
 /// The message for a construct of C that neither dialect has.
 pub(super) fn refusal(construct: &str) -> String {
     format!("{construct} is not part of TinyC or MiniC")
+}
+
+fn complaint(kind: Kind, text: &str) -> Option<String> {
+    match kind {
+        Kind::Unsupported | Kind::Ellipsis => Some(refusal(&construct(text))),
+        Kind::Error => text.chars().next().map(lexical_error),
+        _ => None,
+    }
 }
 
 fn construct(text: &str) -> String {

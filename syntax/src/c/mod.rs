@@ -56,7 +56,9 @@ fn stretches(tokens: &[Token<Kind>]) -> Vec<Range<usize>> {
             kind if kind.is_trivia() => continue,
             Kind::Typedef if depth == 0 => cuts.clear(),
             Kind::LeftBrace => {
-                in_function = if depth == 0 { previous == Kind::RightParen } else { in_function };
+                if depth == 0 {
+                    in_function = previous == Kind::RightParen;
+                }
                 depth += 1;
             }
             Kind::RightBrace if depth > 0 => {
@@ -70,5 +72,6 @@ fn stretches(tokens: &[Token<Kind>]) -> Vec<Range<usize>> {
         previous = token.kind;
     }
     cuts.push(tokens.len() - 1);
-    cuts.iter().scan(0, |start, &end| Some(std::mem::replace(start, end)..end)).collect()
+    let starts = std::iter::once(&0).chain(&cuts);
+    starts.zip(&cuts).map(|(&start, &end)| start..end).collect()
 }

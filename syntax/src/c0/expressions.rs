@@ -150,11 +150,6 @@ fn call(p: &mut Parser<'_>, mark: Mark) -> Parsed {
     }
     p.bump();
     p.bump();
-    let mut more: bool = !p.at(RightParen);
-    while more {
-        expression(p)?;
-        more = p.eat(Comma);
-    }
-    p.expect(RightParen)?;
+    p.list(Comma, RightParen, expression)?;
     p.wrap(mark, CallExpr)
 }

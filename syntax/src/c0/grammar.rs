@@ -205,21 +205,8 @@ fn separator(p: &mut Parser<'_>) -> Parsed {
 
 /// After an error, skips to the end of the statement or item that began at `mark`.
 fn skip(p: &mut Parser<'_>, mark: Mark) {
-    let count = |kind: Kind| p.since(mark).filter(|&seen| seen == kind).count();
-    let mut braces: usize = count(LeftBrace).saturating_sub(count(RightBrace));
-    let ends_in_name: bool = count(Typedef) > 0;
-    loop {
-        let kind: Kind = p.kind();
-        match kind {
-            End => return,
-            RightBrace if braces == 0 => return,
-            RightBrace => braces -= 1,
-            LeftBrace => braces += 1,
-            _ => {}
-        }
-        p.bump();
-        if braces == 0 && (kind == Semicolon || kind == RightBrace && !ends_in_name && !p.at(Else)) {
-            return;
-        }
-    }
+    let ends_in_name: bool = p.count(mark, Typedef) > 0;
+    p.skip(mark, [LeftBrace, RightBrace], |taken, next| {
+        taken == Semicolon || (taken == RightBrace && !ends_in_name && next != Else)
+    });
 }

@@ -64,29 +64,11 @@ impl Kind {
     }
 }
 
-impl crate::Kind for Kind {
-    const ALL: &[Kind] = Kind::KINDS;
-    const END: Kind = Kind::End;
-    const ERROR: Kind = Kind::Error;
-
-    fn index(self) -> u16 {
-        self as u16
-    }
-
-    fn is_trivia(self) -> bool {
-        matches!(self, Kind::Whitespace | Kind::Comment)
-    }
-
-    fn spelling(self) -> Option<&'static str> {
-        Kind::SPELLINGS.get(self as usize).copied()
-    }
-
-    fn complaint(self, text: &str) -> Option<String> {
-        Some(match (self, text.chars().next()?) {
-            (Kind::Error, '"') => "strings are not part of C0".to_owned(),
-            (Kind::Error, '%') => "`%` is not part of C0; write `a - a / b * b`".to_owned(),
-            (Kind::Error, first) => lexical_error(first),
-            _ => return None,
-        })
-    }
+fn complaint(kind: Kind, text: &str) -> Option<String> {
+    Some(match (kind, text.chars().next()?) {
+        (Kind::Error, '"') => "strings are not part of C0".to_owned(),
+        (Kind::Error, '%') => "`%` is not part of C0; write `a - a / b * b`".to_owned(),
+        (Kind::Error, first) => lexical_error(first),
+        _ => return None,
+    })
 }

@@ -32,16 +32,13 @@ impl<'a> Builder<'a> {
             };
         }
         let is_typedef: bool = declaration.specifiers.child(Kind::Typedef).is_some();
-        self.each_declarator(declaration, |this, ty, name, init| {
+        self.each_declarator(declaration, |this, ty, name, span, init| {
             if is_typedef {
-                Decl::typedef(ty, name)
+                Decl::typedef(ty, name).at(span)
             } else {
-                Decl::object(ty, name, init.map(|init| this.init(init)))
+                Decl::object(ty, name, init.map(|init| this.init(init))).at(span)
             }
         })
-        .into_iter()
-        .map(|(decl, span)| decl.at(span))
-        .collect()
     }
 
     /// A parameter or a type name.
@@ -56,8 +53,8 @@ impl<'a> Builder<'a> {
     fn each_declarator<T>(
         &mut self,
         declaration: Declaration<'a>,
-        build: impl Fn(&mut Self, TypeExpr, Name, Option<Element<'a>>) -> T,
-    ) -> Vec<(T, Span)> {
+        build: impl Fn(&mut Self, TypeExpr, Name, Span, Option<Element<'a>>) -> T,
+    ) -> Vec<T> {
         let mut base: TypeExpr = self.base(declaration.specifiers);
         let one = |(declarator, init): (Element<'a>, Option<Element<'a>>)| {
             // Only the first declarator defines a struct; the others refer to it.
@@ -70,7 +67,7 @@ impl<'a> Builder<'a> {
             };
             let (ty, name, span): Declared =
                 self.declarator(std::mem::replace(&mut base, next), Some(declarator));
-            Some((build(self, ty, name?, init), span))
+            Some(build(self, ty, name?, span, init))
         };
         declaration.declarators.into_iter().filter_map(one).collect()
     }
@@ -99,10 +96,9 @@ impl<'a> Builder<'a> {
             None => (Name::new(&format!("unnamed${}", whole.start)), Span { end: whole.start + 1, ..whole }),
         };
         let Some(members) = record.members else { return TypeExpr::struct_(tag).at(span) };
-        let fields = members
-            .into_iter()
-            .flat_map(|member| self.each_declarator(member, |_, ty, name, _| Field::field(ty, name)))
-            .map(|(field, span)| field.at(span));
+        let fields = members.into_iter().flat_map(|member| {
+            self.each_declarator(member, |_, ty, name, span, _| Field::field(ty, name).at(span))
+        });
         TypeExpr::record(Record::record(tag, fields.collect()).at(span)).at(span)
     }
 

@@ -16,7 +16,7 @@ use terrace_base::{Name, Span};
 use terrace_syntax::c::view::{self, Declaration};
 use terrace_syntax::c::{Element, Kind, Tree};
 
-use crate::languages::ast::{Item, Start, Stmt, Term};
+use crate::languages::ast::{Decl, Item, Start, Stmt, Term};
 use crate::languages::syntax::File;
 use crate::{Cx, Pass};
 
@@ -52,14 +52,13 @@ impl<'a> Builder<'a> {
             Some(function) if element.kind() == Kind::Function => {
                 self.function(function).into_iter().collect()
             }
-            Some(declaration) => self
-                .decls(declaration)
-                .into_iter()
-                .map(|decl| {
+            Some(declaration) => {
+                let item = |decl: Decl| {
                     let span: Span = decl.span;
                     Item::declare(decl).at(span)
-                })
-                .collect(),
+                };
+                self.decls(declaration).into_iter().map(item).collect()
+            }
             None => Vec::new(),
         }
     }

@@ -173,7 +173,9 @@ fn declarator<'a>(p: &mut Parser<'a>, place: Place) -> Parsed<Declared<'a>> {
             let parsed: Parsed = p.nested(parameters);
             let hidden: Vec<&'a str> = p.state.close(scope);
             parsed?;
-            declared.hidden = if declared.derived { declared.hidden } else { Some(hidden) };
+            if !declared.derived {
+                declared.hidden = Some(hidden);
+            }
             p.wrap(mark, FunctionDeclarator)?;
         } else {
             return Ok(declared);
@@ -183,20 +185,19 @@ fn declarator<'a>(p: &mut Parser<'a>, place: Place) -> Parsed<Declared<'a>> {
 }
 
 /// parameters = '(' (parameter (',' parameter)*)? ')'
-/// parameter = specifiers declarator?, where the declarator need not have a name
 fn parameters(p: &mut Parser<'_>) -> Parsed {
     p.bump();
-    let mut more: bool = !p.at(RightParen);
-    while more {
-        let mark: Mark = p.mark();
-        specifiers(p, Place::Parameter)?;
-        if let Some(name) = declarator(p, Place::Parameter)?.name {
-            p.state.declare(name, false);
-        }
-        p.wrap(mark, Parameter)?;
-        more = p.eat(Comma);
+    p.list(Comma, RightParen, parameter)
+}
+
+/// parameter = specifiers declarator?, where the declarator need not have a name
+fn parameter(p: &mut Parser<'_>) -> Parsed {
+    let mark: Mark = p.mark();
+    specifiers(p, Place::Parameter)?;
+    if let Some(name) = declarator(p, Place::Parameter)?.name {
+        p.state.declare(name, false);
     }
-    p.expect(RightParen)
+    p.wrap(mark, Parameter)
 }
 
 /// initialiser = assignment | '{' entry (',' entry)* ','? '}'

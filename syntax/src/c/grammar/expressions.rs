@@ -104,12 +104,13 @@ fn bracketed_type(p: &mut Parser<'_>) -> Parsed<bool> {
 }
 
 /// postfix = primary (arguments | '[' expression ']' | ('.' | '->') NAME | '++' | '--')*
+/// arguments = '(' (assignment (',' assignment)*)? ')'
 fn postfix(p: &mut Parser<'_>, mark: Mark) -> Parsed {
     primary(p, mark)?;
     while let operator @ (LeftParen | LeftBracket | Dot | Arrow | PlusPlus | MinusMinus) = p.kind() {
         p.bump();
         let kind: Kind = match operator {
-            LeftParen => arguments(p).map(|()| CallExpr)?,
+            LeftParen => p.list(Comma, RightParen, assignment).map(|()| CallExpr)?,
             LeftBracket => expression(p).and_then(|()| p.expect(RightBracket)).map(|()| IndexExpr)?,
             Dot | Arrow => p.expect(Name).map(|()| MemberExpr)?,
             _ => PostfixExpr,
@@ -117,16 +118,6 @@ fn postfix(p: &mut Parser<'_>, mark: Mark) -> Parsed {
         p.wrap(mark, kind)?;
     }
     Ok(())
-}
-
-/// arguments = '(' (assignment (',' assignment)*)? ')', after the '('
-fn arguments(p: &mut Parser<'_>) -> Parsed {
-    let mut more: bool = !p.at(RightParen);
-    while more {
-        assignment(p)?;
-        more = p.eat(Comma);
-    }
-    p.expect(RightParen)
 }
 
 /// primary = NAME | NUMBER | CHARACTER | STRING+ | '(' expression ')'

@@ -38,24 +38,14 @@ fn scoped<'a>(p: &mut Parser<'a>, rule: impl FnOnce(&mut Parser<'a>) -> Parsed) 
 
 /// After an error, skips to the end of the statement or declaration that began at `mark`.
 fn skip_statement(p: &mut Parser<'_>, mark: Mark) {
-    let count = |kind: Kind| p.since(mark).filter(|&seen| seen == kind).count();
-    let mut braces: usize = count(LeftBrace).saturating_sub(count(RightBrace));
-    let mut semicolons_in_header: usize =
-        (2 * count(For)).saturating_sub(count(Semicolon) + count(Declaration));
-    loop {
-        let kind: Kind = p.kind();
-        match kind {
-            End => return,
-            RightBrace if braces == 0 => return,
-            RightBrace => braces -= 1,
-            LeftBrace => braces += 1,
-            _ => {}
+    // The two semicolons in the header of a `for` end nothing.
+    let mut in_header: usize =
+        (2 * p.count(mark, For)).saturating_sub(p.count(mark, Semicolon) + p.count(mark, Declaration));
+    p.skip(mark, [LeftBrace, RightBrace], |taken, next| {
+        if taken == Semicolon && in_header > 0 {
+            in_header -= 1;
+            return false;
         }
-        p.bump();
-        if kind == Semicolon && braces == 0 && semicolons_in_header > 0 {
-            semicolons_in_header -= 1;
-        } else if matches!(kind, Semicolon | RightBrace) && braces == 0 && !p.at(Else) {
-            return;
-        }
-    }
+        matches!(taken, Semicolon | RightBrace) && next != Else
+    });
 }
