@@ -101,13 +101,7 @@ impl SourceFile {
         let starts: &[usize] = self.line_starts();
         let offset: usize = self.range(span).start;
         let line: usize = starts.partition_point(|&start| start <= offset);
-        let rest: &str = &self.text[starts[line - 1]..];
-        Position {
-            file: &self.name,
-            line,
-            column: self.text[starts[line - 1]..offset].chars().count() + 1,
-            line_text: rest.split('\n').next().unwrap_or(rest),
-        }
+        Position { file: &self.name, line, column: self.text[starts[line - 1]..offset].chars().count() + 1 }
     }
 
     fn line_starts(&self) -> &[usize] {
@@ -148,7 +142,6 @@ pub struct Position<'a> {
     pub file: &'a str,
     pub line: usize,
     pub column: usize,
-    pub line_text: &'a str,
 }
 
 impl std::fmt::Display for Position<'_> {

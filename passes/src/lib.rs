@@ -4,6 +4,7 @@
 
 mod context;
 pub mod pipeline;
+mod suggest;
 
 pub mod c;
 pub mod c0;

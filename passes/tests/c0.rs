@@ -30,18 +30,9 @@ fn check(text: &str, result: i32) {
     assert_eq!(result_in_ssa(compile(text, &common::c0_to_ssa())), End::Result(result), "{text:.300}");
 }
 
-/// Each `§` stands before the place of an error. `message` is part of the first one's.
 #[track_caller]
 fn check_errors(marked: &str, message: &str) {
-    let (mut sources, mut text) = (Sources::default(), marked.replace('§', ""));
-    let mut program = c0::parse(sources.add("test.c0", text.clone()));
-    program.run(&common::c0_to_ssa(), &Context::default(), None);
-    for error in program.errors().iter().rev() {
-        text.insert(sources.files()[0].range(error.span).start, '§');
-    }
-    let report = common::render(program.errors(), &sources);
-    assert_eq!(text, marked, "{report}");
-    assert!(program.errors()[0].message.contains(message), "{report}");
+    common::check_errors(c0::parse, &common::c0_to_ssa(), marked, message);
 }
 
 #[test]
@@ -234,6 +225,17 @@ fn declarations_are_checked() {
     check_errors("typedef int[65536] r; typedef r[65536] §m; m x", "too large");
     check_errors("typedef int[4000000] r; int §main() { r a; return 0 }", "do not fit in the stack");
     check_errors("int §main(int n) { return n }; int §__x", "no parameters");
+}
+
+#[test]
+fn a_name_is_suggested_unless_there_are_too_many_to_search() {
+    for (count, help) in [(10, Some("did you mean `total`?")), (2000, None)] {
+        let globals: String = (0..count).map(|number| format!("int g{number};")).collect();
+        let text = format!("{globals} int total; int main() {{ return totl }}");
+        let mut program = c0::parse(Sources::default().add("test.c0", text));
+        program.run(&pipeline::c0_checks(), &Context::default(), None);
+        assert_eq!(program.errors()[0].help.as_deref(), help);
+    }
 }
 
 #[test]

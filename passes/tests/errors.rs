@@ -9,16 +9,7 @@ use terrace_passes::{Context, Program, c};
 /// `message` is part of the first error's.
 #[track_caller]
 fn check(dialect: Dialect, marked: &str, message: &str) {
-    let mut sources = Sources::default();
-    let mut text = marked.replace('§', "");
-    let mut program = c::parse(sources.add("test", text.clone()));
-    program.run(&common::to_ssa(dialect), &Context::default(), None);
-    for error in program.errors().iter().rev() {
-        text.insert(sources.files()[0].range(error.span).start, '§');
-    }
-    let report = common::render(program.errors(), &sources);
-    assert_eq!(text, marked, "{report}");
-    assert!(program.errors()[0].message.contains(message), "{report}");
+    common::check_errors(c::parse, &common::to_ssa(dialect), marked, message);
 }
 
 /// A construct that MiniC accepts and TinyC refuses by name.

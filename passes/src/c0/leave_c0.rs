@@ -71,11 +71,10 @@ impl Function {
                     ArgumentForm::Argument { value, .. } => self.expr(value),
                 });
                 let call: Expr = Expr::call(Expr::function(symbol(callee)), args.collect(), result).at(span);
-                Stmt::eval(
-                    place
-                        .into_iter()
-                        .fold(call, |call, place| assign(self.expr(place), result, call).at(span)),
-                )
+                Stmt::eval(match place {
+                    Some(place) => assign(self.expr(place), result, call).at(span),
+                    None => call,
+                })
             }
             StmtForm::If { test, then, otherwise } => {
                 Stmt::if_(self.expr(test), self.stmt(then), otherwise.map(|stmt| self.stmt(stmt)))

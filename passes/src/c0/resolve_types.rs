@@ -17,6 +17,7 @@ use crate::languages::c0::unambiguous::{
     self as before, ItemForm, TypeExpr, TypeExprForm, Variable, VariableForm,
 };
 use crate::languages::stem;
+use crate::suggest::suggest;
 use crate::types::{Definition, Field, MAX_OBJECT_SIZE, Member, Type};
 use crate::{Cx, Pass};
 
@@ -86,12 +87,10 @@ impl Resolver<'_> {
     fn declare(&mut self, name: Name, span: Span, written: TypeExpr) -> Option<Name> {
         if self.types.contains_key(&name) || self.typedefs.contains_key(&name) {
             let error: Diagnostic = Diagnostic::new(span, format!("`{name}` is already a type"));
-            self.cx.error(
-                self.typedefs
-                    .get(&name)
-                    .iter()
-                    .fold(error, |error, first| error.related(first.0, "defined here")),
-            );
+            self.cx.error(match self.typedefs.get(&name) {
+                Some(&(first, _)) => error.related(first, "defined here"),
+                None => error,
+            });
             return None;
         }
         if matches!(*written.form, TypeExprForm::Struct { .. }) {
@@ -221,13 +220,9 @@ impl Resolver<'_> {
 
     fn known(&self, name: Name, span: Span) -> Type {
         if !self.types.contains_key(&name) && !self.skipped.contains(&name) {
-            let known = ELEMENTARY
-                .iter()
-                .map(|(name, _)| *name)
-                .chain(self.typedefs.keys().map(|name| name.as_str()));
-            self.cx.error(
-                Diagnostic::new(span, format!("`{name}` is not a type")).suggest(name.as_str(), known),
-            );
+            let known =
+                ELEMENTARY.iter().map(|(name, _)| Name::new(name)).chain(self.typedefs.keys().copied());
+            self.cx.error(suggest(Diagnostic::new(span, format!("`{name}` is not a type")), name, known));
         }
         self.types.get(&name).copied().unwrap_or(Type::ERROR)
     }

@@ -72,6 +72,22 @@ pub fn is_made_up(name: Name) -> bool {
     name.as_str().contains('$')
 }
 
+impl Infix {
+    /// The same operator for operands without a sign.
+    pub(crate) fn unsigned(self) -> Infix {
+        Infix(match self.0 {
+            BinaryOp::Div => BinaryOp::DivU,
+            BinaryOp::Rem => BinaryOp::RemU,
+            BinaryOp::Shr => BinaryOp::ShrU,
+            BinaryOp::Lt => BinaryOp::LtU,
+            BinaryOp::Le => BinaryOp::LeU,
+            BinaryOp::Gt => BinaryOp::GtU,
+            BinaryOp::Ge => BinaryOp::GeU,
+            same => same,
+        })
+    }
+}
+
 impl Step {
     pub fn op(self) -> Infix {
         Infix(if self == Step::Up { BinaryOp::Add } else { BinaryOp::Sub })

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use terrace_base::{Diagnostic, Name, Span};
 
+use crate::languages::is_made_up;
 use crate::languages::stack::cells::{Expr, Item, Stmt, Translate};
 use crate::languages::stack::started::{self as before, ItemForm, ParamForm, StmtForm, Visit};
 use crate::{Cx, Pass};
@@ -67,7 +68,7 @@ impl Translate for AssignCells<'_> {
         let (first_local, mut locals): (u32, Locals) = (self.frame.next, Locals::default());
         locals.stmt(&body);
         // The compiler's own variables come last, so that the program's lie where the schemes say.
-        locals.0.sort_by_cached_key(|(name, _)| name.as_str().contains('$'));
+        locals.0.sort_by_cached_key(|&(name, _)| is_made_up(name));
         locals.0.into_iter().for_each(|(name, cells)| self.frame.add(name, cells));
         Item::function(name, self.frame.next - first_local, self.stmt(body))
     }

@@ -5,9 +5,9 @@
 
 use std::path::{Path, PathBuf};
 
-use terrace_base::{Diagnostic, Sources};
+use terrace_base::{Diagnostic, SourceFile, Sources};
 use terrace_passes::c::Dialect;
-use terrace_passes::{Pass, pipeline};
+use terrace_passes::{Context, Pass, Program, pipeline};
 
 /// The files of a folder, by its path from this crate.
 pub fn files_in(folder: &str) -> Vec<PathBuf> {
@@ -42,4 +42,18 @@ pub fn c0_to_ssa() -> Vec<Pass> {
 
 pub fn render(errors: &[Diagnostic], sources: &Sources) -> String {
     errors.iter().map(|error| error.render(sources, false) + "\n").collect()
+}
+
+/// Each `§` stands before the place of an error. `message` is part of the first one's.
+#[track_caller]
+pub fn check_errors(parse: fn(&SourceFile) -> Program, passes: &[Pass], marked: &str, message: &str) {
+    let (mut sources, mut text) = (Sources::default(), marked.replace('§', ""));
+    let mut program = parse(sources.add("test", text.clone()));
+    program.run(passes, &Context::default(), None);
+    for error in program.errors().iter().rev() {
+        text.insert(sources.files()[0].range(error.span).start, '§');
+    }
+    let report = render(program.errors(), &sources);
+    assert_eq!(text, marked, "{report}");
+    assert!(program.errors()[0].message.contains(message), "{report}");
 }

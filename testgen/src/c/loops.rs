@@ -57,7 +57,8 @@ impl Generator {
         let test: String = if self.dice.percent(80) {
             format!("{i} {operator} {bound}")
         } else {
-            let mirrored: String = operator.replace('<', "}").replace('>', "<").replace('}', ">");
+            let mirrored: String =
+                if operator.contains('<') { operator.replace('<', ">") } else { operator.replace('>', "<") };
             format!("{bound} {mirrored} {i}")
         };
         let step: String = match stride {

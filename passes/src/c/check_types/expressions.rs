@@ -7,6 +7,7 @@ use super::conversions::{Category, Typed};
 use crate::c::{Dialect, needs_minic};
 use crate::languages::resolved::{self, ExprForm};
 use crate::languages::typed::Expr;
+use crate::suggest::suggest;
 use crate::types::{Type, TypeKind};
 
 impl Checker<'_> {
@@ -148,8 +149,7 @@ impl Checker<'_> {
         };
         let Some(member) = record.member(name) else {
             let error: Diagnostic = Diagnostic::new(span, format!("`{ty}` has no field `{name}`"));
-            self.cx
-                .error(error.suggest(name.as_str(), record.fields().iter().map(|field| field.name.as_str())));
+            self.cx.error(suggest(error, name, record.fields().iter().map(|field| field.name)));
             return Typed::error();
         };
         Typed { expr: Expr::field(base.expr, member), ty: member.field().ty, category: base.category }

@@ -60,7 +60,7 @@ impl Checker<'_> {
         };
         match (op.0, self.element(left.ty), self.element(right.ty)) {
             _ if compares => {
-                let op: Infix = if self.cx.has_small_addresses() { op } else { unsigned(op) };
+                let op: Infix = if self.cx.has_small_addresses() { op } else { op.unsigned() };
                 Typed::value(Expr::binary(left.expr, op, right.expr), Type::INT)
             }
             (BinaryOp::Add, Some(element), _) if right.ty.is_integer() => {
@@ -165,19 +165,6 @@ impl Checker<'_> {
 fn on_integers(left: Type, op: Infix, right: Type) -> (Infix, Type) {
     let shifts: bool = matches!(op.0, BinaryOp::Shl | BinaryOp::Shr);
     let ty: Type = common_type(left, if shifts { left } else { right });
-    let op: Infix = if ty == Type::UNSIGNED { unsigned(op) } else { op };
+    let op: Infix = if ty == Type::UNSIGNED { op.unsigned() } else { op };
     (op, if op.0.is_comparison() { Type::INT } else { ty })
-}
-
-fn unsigned(op: Infix) -> Infix {
-    Infix(match op.0 {
-        BinaryOp::Div => BinaryOp::DivU,
-        BinaryOp::Rem => BinaryOp::RemU,
-        BinaryOp::Shr => BinaryOp::ShrU,
-        BinaryOp::Lt => BinaryOp::LtU,
-        BinaryOp::Le => BinaryOp::LeU,
-        BinaryOp::Gt => BinaryOp::GtU,
-        BinaryOp::Ge => BinaryOp::GeU,
-        other => other,
-    })
 }

@@ -15,10 +15,8 @@ use terrace_base::{Diagnostic, Name, Span};
 
 use crate::languages::ast;
 use crate::languages::resolved::{Decl, Expr, Item, Param, Record, Start, Stmt, Term, Translate, TypeExpr};
+use crate::suggest::suggest;
 use crate::{Cx, Pass};
-
-/// Among more names than this, none is suggested for a misspelt one.
-const MAX_CANDIDATES: usize = 1000;
 
 pub fn pass() -> Pass {
     Pass::whole("resolve-names", "Binds each name to its declaration", run).checks()
@@ -134,10 +132,10 @@ impl<'a> Resolver<'a> {
         let error: Diagnostic = Diagnostic::new(span, format!("`{name}` is not declared"));
         if let Some(later) = self.scopes.find_later(Key::Ordinary(name)) {
             error.related(later.span, "this declaration comes too late")
-        } else if std::mem::replace(&mut self.has_suggested, true) || self.scopes.size() > MAX_CANDIDATES {
+        } else if std::mem::replace(&mut self.has_suggested, true) {
             error
         } else {
-            error.suggest(name.as_str(), self.scopes.ordinary_names())
+            suggest(error, name, self.scopes.ordinary_names())
         }
     }
 }

@@ -91,13 +91,9 @@ impl<'a> Scopes<'a> {
         self.file.get(&key)
     }
 
-    pub fn size(&self) -> usize {
-        self.visible.len() + self.file.len()
-    }
-
-    pub fn ordinary_names(&self) -> impl Iterator<Item = &'static str> {
+    pub fn ordinary_names(&self) -> impl Iterator<Item = Name> {
         self.visible.keys().chain(self.file.keys()).filter_map(|key| match key {
-            Key::Ordinary(name) => Some(name.as_str()),
+            Key::Ordinary(name) => Some(*name),
             Key::Tag(_) => None,
         })
     }

@@ -1,6 +1,6 @@
 //! Expressions. One that consists of bare numerals has no type until its place settles it.
 
-use terrace_base::{BinaryOp, Name, Span};
+use terrace_base::{BinaryOp, Diagnostic, Name, Span};
 
 use super::Checker;
 use crate::c0::resolve_types::boxed;
@@ -8,6 +8,7 @@ use crate::c0::spelt;
 use crate::languages::Infix;
 use crate::languages::c0::resolved::{self, ExprForm as Written};
 use crate::languages::c0::typed::{Expr, ExprForm};
+use crate::suggest::suggest;
 use crate::types::{Type, TypeKind};
 
 /// Without a type, it is arithmetic on bare numerals.
@@ -117,8 +118,8 @@ impl Checker<'_> {
         if let Some(member) = record.member(name) {
             return (Expr::field(base, member), member.field().ty);
         }
-        let error = terrace_base::Diagnostic::new(span, format!("`{}` has no field `{name}`", record.tag));
-        self.cx.error(error.suggest(name.as_str(), record.fields().iter().map(|field| field.name.as_str())));
+        let error: Diagnostic = Diagnostic::new(span, format!("`{}` has no field `{name}`", record.tag));
+        self.cx.error(suggest(error, name, record.fields().iter().map(|field| field.name)));
         (base, Type::ERROR)
     }
 
@@ -170,10 +171,8 @@ impl Checker<'_> {
             () if compares => Type::BOOL,
             () => ty,
         };
-        (
-            Expr::binary(left, if ty == Type::UNSIGNED { unsigned(op) } else { op }, right).at(span),
-            Some(result),
-        )
+        let op: Infix = if ty == Type::UNSIGNED { op.unsigned() } else { op };
+        (Expr::binary(left, op, right).at(span), Some(result))
     }
 
     fn misfit(&self, op: &str, operands: &[Type], span: Span) -> Type {
@@ -189,22 +188,11 @@ fn is_number(ty: Type) -> bool {
     ty == Type::INT || ty == Type::UNSIGNED
 }
 
-fn unsigned(op: Infix) -> Infix {
-    Infix(match op.0 {
-        BinaryOp::Div => BinaryOp::DivU,
-        BinaryOp::Lt => BinaryOp::LtU,
-        BinaryOp::Le => BinaryOp::LeU,
-        BinaryOp::Gt => BinaryOp::GtU,
-        BinaryOp::Ge => BinaryOp::GeU,
-        same => same,
-    })
-}
-
 fn make_unsigned(numerals: &mut Expr) {
     match &mut *numerals.form {
         ExprForm::Negate { operand } => make_unsigned(operand),
         ExprForm::Binary { left, op, right } => {
-            *op = unsigned(*op);
+            *op = op.unsigned();
             make_unsigned(left);
             make_unsigned(right);
         }

@@ -19,6 +19,7 @@ use super::resolve_types::boxed;
 use crate::languages::c0::resolved::{self, ItemForm, LocalForm, TypeName, TypeNameForm, VariableForm};
 use crate::languages::c0::typed::{Item, Stmt, StmtForm, Variable};
 use crate::languages::stem;
+use crate::suggest::suggest;
 use crate::types::{MAX_DATA_SIZE, Type};
 use crate::{Cx, Pass};
 
@@ -154,10 +155,8 @@ impl Checker<'_> {
 
     fn undeclared(&self, name: Name, span: Span) -> Type {
         if !self.file.skipped.contains(&name) {
-            let known = self.locals.0.keys().chain(self.file.globals.0.keys()).map(|name| name.as_str());
-            self.cx.error(
-                Diagnostic::new(span, format!("`{name}` is not declared")).suggest(name.as_str(), known),
-            );
+            let known = self.locals.0.keys().chain(self.file.globals.0.keys()).copied();
+            self.cx.error(suggest(Diagnostic::new(span, format!("`{name}` is not declared")), name, known));
         }
         Type::ERROR
     }

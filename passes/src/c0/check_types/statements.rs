@@ -74,24 +74,19 @@ impl Checker<'_> {
     /// The type of the result, and the arguments.
     fn call(&self, callee: Name, span: Span, args: Vec<resolved::Expr>) -> (Type, Vec<Argument>) {
         // A local cannot be called, so it hides no function.
-        let (result, params): (Type, &[Type]) =
-            match self.file.globals.get(callee).or(self.locals.get(callee)).map(Type::kind) {
-                Some(TypeKind::Function(result, params)) if params.len() == args.len() => (*result, params),
-                Some(TypeKind::Function(_, params)) => {
-                    let (count, plural): (usize, &str) =
-                        (params.len(), if params.len() == 1 { "" } else { "s" });
-                    (
-                        self.error(
-                            span,
-                            format!("`{callee}` takes {count} argument{plural}, not {}", args.len()),
-                        ),
-                        &[],
-                    )
-                }
-                Some(TypeKind::Error) => (Type::ERROR, &[]),
-                Some(_) => (self.error(span, format!("`{callee}` is not a function")), &[]),
-                None => (self.undeclared(callee, span), &[]),
-            };
+        let ty: Option<Type> = self.file.globals.get(callee).or(self.locals.get(callee));
+        let (result, params): (Type, &[Type]) = match ty.map(Type::kind) {
+            Some(TypeKind::Function(result, params)) if params.len() == args.len() => (*result, params),
+            Some(TypeKind::Function(_, params)) => {
+                let (count, plural): (usize, &str) = (params.len(), if params.len() == 1 { "" } else { "s" });
+                let message: String =
+                    format!("`{callee}` takes {count} argument{plural}, not {}", args.len());
+                (self.error(span, message), &[])
+            }
+            Some(TypeKind::Error) => (Type::ERROR, &[]),
+            Some(_) => (self.error(span, format!("`{callee}` is not a function")), &[]),
+            None => (self.undeclared(callee, span), &[]),
+        };
         let argument = |(index, arg): (usize, resolved::Expr)| {
             let (ty, span): (Type, Span) = (params.get(index).copied().unwrap_or(Type::ERROR), arg.span);
             Argument::argument(ty, self.value(arg, ty, span, "this argument"))

@@ -42,8 +42,8 @@ impl Rewrite for Marker {
         // The statements that one of the source has become all have its span.
         let mut previous: Span = Span::NONE;
         for mut stmt in std::mem::take(body) {
-            let is_new: bool =
-                std::mem::replace(&mut previous, stmt.span) != stmt.span && !stmt.span.is_none();
+            let is_new: bool = stmt.span != previous && !stmt.span.is_none();
+            previous = stmt.span;
             match &mut *stmt.form {
                 StmtForm::While { test, .. } => {
                     *test = Expr::comma(mark(stmt.span), std::mem::replace(test, Expr::int(0)))
@@ -68,11 +68,9 @@ fn label(unit: &mut Unit) {
             [Arg::Address(Address { base: Base::Symbol(name), .. }), ..]
                 if name.as_str().starts_with(PREFIX) =>
             {
-                while unit
-                    .lines
-                    .pop_if(|before| matches!(before, Line::Inst(inst) if inst.span == line.span()))
-                    .is_some()
-                {}
+                let is_of_mark =
+                    |before: &mut Line| matches!(before, Line::Inst(inst) if inst.span == line.span());
+                while unit.lines.pop_if(is_of_mark).is_some() {}
                 unit.lines.push(Line::Directive(Directive::Label(Base::Symbol(name)), Span::NONE));
             }
             _ => unit.lines.push(line),

@@ -8,7 +8,7 @@ use terrace_machine::tables::{Frames, Reg};
 use terrace_machine::{Section, SectionKind};
 
 use super::{Checker, Outcome};
-use crate::c0::interpret::{Area, Cell, Value};
+use crate::c0::interpret::{Area, Cell, Memory, Value};
 use crate::types::Type;
 
 /// The bytes of an elementary value or a pointer.
@@ -91,18 +91,17 @@ impl Checker<'_, '_> {
 
     /// Whichever relation speaks of a word that the machine has written.
     fn word_at(&mut self, address: u32) -> Checked {
-        if self.object.section(SectionKind::Text).bytes.len()
-            > address.wrapping_sub(self.object.section(SectionKind::Text).address) as usize
-        {
+        let text: &Section = self.object.section(SectionKind::Text);
+        if (address.wrapping_sub(text.address) as usize) < text.bytes.len() {
             return self.program(address);
         }
         let frame: Option<usize> =
             self.frames.partition_point(|frame| frame.base - Frames::HEADER <= address).checked_sub(1);
         let position: usize = match frame {
-            _ if address >= self.regions.heap_start => 1,
+            _ if address >= self.regions.heap_start => Memory::HEAP,
             Some(frame) if address < self.frames[frame].base => return self.return_path(frame),
-            Some(frame) => frame + 2,
-            None => 0,
+            Some(frame) => Memory::FIRST_FRAME + frame,
+            None => Memory::GLOBALS,
         };
         let area: &Area = &self.interpreter.memory.areas[position];
         let index: u32 = address.wrapping_sub(self.base(position)) / CELL;
@@ -177,9 +176,9 @@ impl Checker<'_, '_> {
     /// The address of one of the interpreter's areas.
     fn base(&self, position: usize) -> u32 {
         match position {
-            0 => self.sbase(),
-            1 => self.regions.heap_start,
-            _ => self.frames[position - 2].base,
+            Memory::GLOBALS => self.sbase(),
+            Memory::HEAP => self.regions.heap_start,
+            _ => self.frames[position - Memory::FIRST_FRAME].base,
         }
     }
 

@@ -66,8 +66,8 @@ impl Cell {
 }
 
 impl Area {
-    pub const GLOBALS: u32 = 1;
-    pub const HEAP: u32 = 2;
+    pub const GLOBALS_ID: u32 = 1;
+    pub const HEAP_ID: u32 = 2;
 
     /// All its cells are zero.
     pub fn new(id: u32, variables: Rc<Vec<Variable>>) -> Area {
@@ -103,17 +103,22 @@ impl Area {
 }
 
 impl Memory {
+    /// Positions in `areas`.
+    pub const GLOBALS: usize = 0;
+    pub const HEAP: usize = 1;
+    pub const FIRST_FRAME: usize = 2;
+
     /// The index in `areas`, unless the area is gone.
     pub fn position(&self, area: u32) -> Option<usize> {
         self.areas.binary_search_by_key(&area, |own| own.id).ok()
     }
 
     pub fn heap(&self) -> &Area {
-        &self.areas[1]
+        &self.areas[Memory::HEAP]
     }
 
     pub fn frames(&self) -> &[Area] {
-        &self.areas[2..]
+        &self.areas[Memory::FIRST_FRAME..]
     }
 
     pub(super) fn read(&self, first: Cell, count: u32) -> Option<&[Value]> {
@@ -132,7 +137,7 @@ impl Memory {
     }
 
     pub(super) fn allocate(&mut self, ty: Type) -> Cell {
-        let heap: &mut Area = &mut self.areas[1];
+        let heap: &mut Area = &mut self.areas[Memory::HEAP];
         let first: Cell = Cell { area: heap.id, index: heap.cells.len() as u32 };
         Rc::make_mut(&mut heap.variables).push(Variable { name: None, ty, start: first.index });
         heap.cells.resize((first.index + cells(ty)) as usize, 0);

@@ -64,14 +64,11 @@ struct Scope {
 
 impl Scope {
     fn new<'a>(declared: impl Iterator<Item = &'a typed::Variable>) -> Scope {
-        let place = |end: &mut u32, (ty, name): (Type, Name)| {
-            Some(Variable {
-                name: Some(name),
-                ty,
-                start: std::mem::replace(end, end.saturating_add(cells(ty))),
-            })
-        };
-        let variables: Vec<Variable> = declared.map(typed::Variable::parts).scan(0, place).collect();
+        let (mut variables, mut start): (Vec<Variable>, u32) = (Vec::new(), 0);
+        for (ty, name) in declared.map(typed::Variable::parts) {
+            variables.push(Variable { name: Some(name), ty, start });
+            start = start.saturating_add(cells(ty));
+        }
         let starts = variables.iter().filter_map(|variable| Some((variable.name?, variable.start)));
         Scope { starts: starts.collect(), variables: Rc::new(variables) }
     }
@@ -93,16 +90,18 @@ impl<'a> Interpreter<'a> {
             }
         }
         let globals: Scope = Scope::new(globals.into_iter());
-        let areas: Vec<Area> =
-            vec![Area::new(Area::GLOBALS, globals.variables.clone()), Area::new(Area::HEAP, Rc::default())];
-        let memory: Memory = Memory { written: vec![areas[0].whole()], areas };
+        let areas: Vec<Area> = vec![
+            Area::new(Area::GLOBALS_ID, globals.variables.clone()),
+            Area::new(Area::HEAP_ID, Rc::default()),
+        ];
+        let memory: Memory = Memory { written: vec![areas[Memory::GLOBALS].whole()], areas };
         let mut interpreter: Interpreter<'a> = Interpreter {
             memory,
             calls: Vec::new(),
             globals,
             functions,
             rest: Vec::new(),
-            areas_made: Area::HEAP,
+            areas_made: Area::HEAP_ID,
             stack_cells: 0,
         };
         interpreter.enter(stem!("main"), &[], None, Span::NONE)?;
@@ -252,7 +251,9 @@ impl<'a> Interpreter<'a> {
                 area: self.memory.areas[self.memory.areas.len() - 1].id,
                 index: self.function().scope.starts[name],
             },
-            ExprForm::Global { name, .. } => Cell { area: Area::GLOBALS, index: self.globals.starts[name] },
+            ExprForm::Global { name, .. } => {
+                Cell { area: Area::GLOBALS_ID, index: self.globals.starts[name] }
+            }
             ExprForm::Field { base, member } => self.place(base)?.plus(cells_before(*member)),
             ExprForm::Index { base, index, element, length } => {
                 let (array, index): (Cell, u32) = (self.place(base)?, self.value(index)? as u32);

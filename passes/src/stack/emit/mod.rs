@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 use terrace_base::{Diagnostic, Name, Span};
 use terrace_machine::stack::Line;
 use terrace_machine::tables::{Role, Term};
-use terrace_machine::{Arg, Bindings};
+use terrace_machine::{Arg, Bindings, Inst};
 
 use super::code::Unsized;
 use crate::languages::stack::cells::{Item, ItemForm};
@@ -97,10 +97,8 @@ impl Emitter<'_> {
 
     fn code(&mut self, code: Option<&[Term]>, operands: &[Arg]) {
         let bindings: Bindings<'_, _> = Bindings::of_operands(self.cx.isa(), operands);
-        if code
-            .and_then(|code| bindings.instantiate(code, self.span, |inst| self.lines.push(Line::Inst(inst))))
-            .is_none()
-        {
+        let push = |inst: Inst| self.lines.push(Line::Inst(inst));
+        if code.and_then(|code| bindings.instantiate(code, self.span, push)).is_none() {
             self.error("the machine has no instructions for this");
         }
     }

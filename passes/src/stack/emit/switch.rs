@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 use terrace_base::{BinaryOp, Name};
+use terrace_machine::Arg;
 use terrace_machine::stack::{Line, symbol};
 use terrace_machine::tables::Role;
 
@@ -43,8 +44,10 @@ impl Emitter<'_> {
             self.place(default);
         }
         if let Some(table) = table {
-            if !matches!(self.lines.last(), Some(Line::Inst(last)) if last.args.iter().any(|arg| symbol(arg) == Some(end)))
-            {
+            let is_to_end = |arg: &Arg| symbol(arg) == Some(end);
+            let ends_in_break: bool =
+                matches!(self.lines.last(), Some(Line::Inst(last)) if last.args.iter().any(is_to_end));
+            if !ends_in_break {
                 self.labelled(Role::Jump, end);
             }
             self.place(table);
