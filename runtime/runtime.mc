@@ -77,17 +77,16 @@ char *__heap_end;
 int __grow_heap(unsigned size) {
     if (!__heap_end) __heap_next = __heap_end = (char *)((unsigned)__brk(0) + 3 & -4);
     if (size > 0x40000000) return 0;
-    char *wanted = __heap_next + size + 0x10000;
+    char *wanted = __heap_next + (size & -4) + 0x10000;
     if (__brk(wanted) != wanted) return 0;
     __heap_end = wanted;
     return 1;
 }
 
 void *malloc(int size) {
-    unsigned rounded = size + 3 & -4;
-    if (rounded >= (unsigned)(__heap_end - __heap_next) && !__grow_heap(rounded)) return 0;
+    if (size >= (unsigned)(__heap_end - __heap_next) && !__grow_heap(size)) return 0;
     char *block = __heap_next;
-    __heap_next = block + rounded;
+    __heap_next = block + (size + 3 & -4);
     return block;
 }
 

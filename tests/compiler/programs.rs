@@ -58,6 +58,12 @@ fn the_benchmarks_run_on_every_target() {
 }
 
 #[test]
+fn malloc_has_nothing_for_a_negative_size() {
+    let source = "void *malloc(int); int main() { return !!malloc(1) + !malloc(-1) * 2 + !malloc(-4) * 4; }";
+    assert_eq!(Folder::with(&[("a.mc", source)]).terrace("run --target=m68k a.mc").status, 7);
+}
+
+#[test]
 fn assembly_with_the_runtime_runs_by_itself() {
     small().par_iter().for_each(|case| {
         for target in register_targets() {
