@@ -24,6 +24,8 @@ pub struct Context {
     pub lines: Option<Lines>,
     /// What to link the program with, if it is to run by itself.
     pub runtime: Option<Arc<Runtime>>,
+    /// Otherwise, where to find the functions that the compiler calls of its own accord.
+    pub helpers: Option<Arc<Runtime>>,
     /// Where the code goes. Without it: at the machine's own addresses if it has the runtime, else to a linker.
     pub placement: Option<Placement>,
 }

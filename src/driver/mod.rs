@@ -74,6 +74,7 @@ impl Job {
             context.runtime = Some(Runtime::new(stack::RUNTIME));
             (pipeline::for_stack_machine(), stack::optional_passes(level))
         } else {
+            context.helpers = Some(runtime());
             ([pipeline::optimiser(), pipeline::back_end()].concat(), level.passes())
         };
         let optional: PassList = PassList::parse(optional.unwrap_or(usual), &all)?;

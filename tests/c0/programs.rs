@@ -140,6 +140,38 @@ fn a_fault_reads_the_same_under_linux() {
 }
 
 #[test]
+fn assembly_brings_the_helpers_that_it_needs() {
+    let (text, message) = FAULTS[2];
+    for [target, level] in settings().filter(|[target, _]| target != "--target=cma") {
+        let assembly = terrace(&[&target, &level], "test.c0", text).stdout;
+        let mut helpers = assembly.split([' ', '\t', '\n', ',', '(']).filter(|word| word.starts_with("__"));
+        assert!(
+            assembly.contains("__fail_at.copy:") && helpers.all(|name| name.contains(".copy")),
+            "{assembly}"
+        );
+        // Only the start-up code gives this machine a stack.
+        if target == TEXTBOOK {
+            continue;
+        }
+        let outcome = terrace(&["run", "--stats", &target], "test.s", &assembly);
+        let expected = format!("error: {message}\n --> test.c0:2\n");
+        assert_eq!((outcome.status, outcome.stderr), (125, expected), "{target} {level}");
+    }
+}
+
+#[test]
+#[ignore = "needs SPIM (Debian package spim)"]
+fn a_fault_reads_the_same_in_spim() {
+    let folder = tempfile::tempdir().unwrap();
+    for (text, message) in &FAULTS[..3] {
+        assert_eq!(terrace_in(&folder, &["-c"], "test.c0", text).status, 0);
+        let spim = Command::new("spim").current_dir(&folder).args(["-file", "test.s"]).output();
+        let outcome = Outcome::from(spim.unwrap());
+        assert_eq!((outcome.status, outcome.stderr), (125, format!("error: {message}\n --> test.c0:2\n")));
+    }
+}
+
+#[test]
 fn the_checks_can_be_left_out() {
     let text = "typedef int[2] pair; typedef struct {pair p; int next} s; s v; int main() { int i; i = 2; v.next = 7; return v.p[i] }";
     assert_eq!(terrace(&["run", "-O0"], "test.c0", text).status, 125);

@@ -169,10 +169,13 @@ impl<'a> Simulator<'a> {
     fn has_entered(&self, function: &str) -> bool {
         let start: u32 = self.object.section(SectionKind::Text).address;
         let unit = |address: u32| (address.wrapping_sub(start) / self.target.isa.memory.unit) as usize;
-        self.object
-            .address_of(function.into())
-            .and_then(|address| self.index.get(unit(address)))
-            .is_some_and(|&known| known != 0)
+        // A private copy has a suffix after a dot.
+        let named = self
+            .object
+            .symbols
+            .iter()
+            .filter(|symbol| symbol.name.as_str().split('.').next() == Some(function));
+        named.filter_map(|symbol| self.index.get(unit(self.object.address(symbol)))).any(|&known| known != 0)
     }
 
     #[cold]

@@ -8,12 +8,15 @@
 //!
 //! The program's own definition of a name comes first, then a `routine` of the `.isa` file, then
 //! the runtime's source.
+//!
+//! Part of a program leaves such names to its host. But no host has the helpers, whose names start
+//! with `__`, so it gets private copies of those.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use terrace_base::{Diagnostic, Name, Sources, Span};
 use terrace_machine::tables::{Isa, Reg, Routine};
-use terrace_machine::{Arg, Bindings, Line, Object, Unit};
+use terrace_machine::{Address, Arg, Base, Bindings, Directive, Line, Object, Unit};
 
 use super::expand_pseudos::expand_one;
 use super::linearize::heading;
@@ -28,13 +31,13 @@ const OPTIMISATIONS: &str = "split-slots,simplify,reassociate,gvn,rotate-loops,s
 
 pub fn pass() -> Pass {
     Pass::whole(NAME, "Adds the start-up code and what the program needs of the runtime", |units, cx| {
-        if cx.runtime.is_some() { link(units, true, cx) } else { units }
+        if cx.runtime.is_some() { link(units, true, cx) } else { add_helpers(units, cx) }
     })
 }
 
 /// Hand-written code need not have a `main`. Without one it starts at its first instruction.
 pub fn link(units: Vec<Unit>, needs_main: bool, cx: &Cx<'_>) -> Vec<Unit> {
-    let mut defined: FxHashSet<Name> = units.par_iter().flat_map_iter(Unit::definitions).collect();
+    let defined: FxHashSet<Name> = units.par_iter().flat_map_iter(Unit::definitions).collect();
     let outside = |unit: &Unit| {
         unit.references().filter(|(name, _)| !defined.contains(name)).collect::<Vec<(Name, Span)>>()
     };
@@ -43,6 +46,69 @@ pub fn link(units: Vec<Unit>, needs_main: bool, cx: &Cx<'_>) -> Vec<Unit> {
     if needs_main || defined.contains(&Name::new("main")) {
         wanted.push((Name::new(Object::START), Span::NONE));
     }
+    let added: Vec<Unit> =
+        gather(wanted, defined, cx, |name, span| cx.error(undefined(name, span, &units, cx.isa())));
+    let mut needed: FxHashSet<Name> = added.iter().flat_map(Unit::references).map(|(name, _)| name).collect();
+    needed.insert(Name::new(Object::START));
+    for unit in
+        units.iter().filter(|unit| !unit.runtime && needed.contains(&unit.name) && is_helper(unit.name))
+    {
+        let span: Span = unit.lines.first().map_or(Span::NONE, Line::span);
+        cx.error(Diagnostic::new(span, format!("the name `{}` belongs to the runtime", unit.name)));
+    }
+    added.into_iter().chain(units).collect()
+}
+
+fn add_helpers(mut units: Vec<Unit>, cx: &Cx<'_>) -> Vec<Unit> {
+    let mut wanted: Vec<(Name, Span)> =
+        units.par_iter().flat_map_iter(Unit::references).filter(|&(name, _)| is_helper(name)).collect();
+    if wanted.is_empty() || cx.helpers.is_none() {
+        return units;
+    }
+    wanted.reverse();
+    let defined: FxHashSet<Name> = units.iter().flat_map(Unit::definitions).collect();
+    let added: Vec<Unit> = gather(wanted, defined, cx, |_, _| {});
+    // Under other names, the copies clash with no runtime that the program is joined with later.
+    let private = |name: Name| (name, Name::new(&format!("{name}.copy")));
+    let names: FxHashMap<Name, Name> = added.iter().flat_map(Unit::definitions).map(private).collect();
+    units.extend(added);
+    units.par_iter_mut().for_each(|unit| make_private(unit, &names));
+    units
+}
+
+fn is_helper(name: Name) -> bool {
+    name.as_str().starts_with("__")
+}
+
+/// Renames these symbols, and no longer exports them.
+fn make_private(unit: &mut Unit, names: &FxHashMap<Name, Name>) {
+    let rename = |name: &mut Name| *name = names.get(name).copied().unwrap_or(*name);
+    let rename_in = |arg: &mut Arg| {
+        if let Arg::Address(Address { base: Base::Symbol(name), .. }) = arg {
+            rename(name);
+        }
+    };
+    rename(&mut unit.name);
+    unit.lines.retain(
+        |line| !matches!(line, Line::Directive(Directive::Global(name), _) if names.contains_key(name)),
+    );
+    for line in &mut unit.lines {
+        match line {
+            Line::Inst(inst) => inst.args.iter_mut().for_each(rename_in),
+            Line::Directive(Directive::Value { value, .. }, _) => rename_in(value),
+            Line::Directive(Directive::Label(Base::Symbol(name)), _) => rename(name),
+            Line::Directive(..) => {}
+        }
+    }
+}
+
+/// The units of the runtime that define `wanted`, from the last on, and those that they need in turn.
+fn gather(
+    mut wanted: Vec<(Name, Span)>,
+    mut defined: FxHashSet<Name>,
+    cx: &Cx<'_>,
+    missing: impl Fn(Name, Span),
+) -> Vec<Unit> {
     let mut added: Vec<Unit> = Vec::new();
     while let Some((name, span)) = wanted.pop() {
         if !defined.insert(name) {
@@ -57,20 +123,11 @@ pub fn link(units: Vec<Unit>, needs_main: bool, cx: &Cx<'_>) -> Vec<Unit> {
                 wanted.extend(unit.references().map(|(name, _)| (name, span)));
                 added.push(Unit { runtime: true, ..unit });
             }
-            Ok(None) => cx.error(undefined(name, span, &units, cx.isa())),
+            Ok(None) => missing(name, span),
             Err(error) => cx.error(error),
         }
     }
-    let mut needed: FxHashSet<Name> = added.iter().flat_map(Unit::references).map(|(name, _)| name).collect();
-    needed.insert(Name::new(Object::START));
-    for unit in units
-        .iter()
-        .filter(|unit| !unit.runtime && needed.contains(&unit.name) && unit.name.as_str().starts_with("__"))
-    {
-        let span: Span = unit.lines.first().map_or(Span::NONE, Line::span);
-        cx.error(Diagnostic::new(span, format!("the name `{}` belongs to the runtime", unit.name)));
-    }
-    added.into_iter().chain(units).collect()
+    added
 }
 
 fn undefined(name: Name, span: Span, units: &[Unit], isa: &Isa) -> Diagnostic {
@@ -104,7 +161,7 @@ fn routine(routine: &Routine, cx: &Cx<'_>) -> Result<Unit, Diagnostic> {
 
 /// The runtime's source as units, compiled when it is first needed.
 fn library<'a>(cx: &'a Cx<'_>) -> Result<&'a [Unit], Diagnostic> {
-    let Some(runtime) = &cx.runtime else { return Ok(&[]) };
+    let Some(runtime) = cx.runtime.as_ref().or(cx.helpers.as_ref()) else { return Ok(&[]) };
     // Not `get_or_init`: compiling uses the thread pool, whose threads must not wait for each other.
     if runtime.units.get().is_none() {
         let _ = runtime
