@@ -1,10 +1,10 @@
 //! The instructions, assembly and calling convention of the textbook machine.
 
 use std::collections::BTreeSet;
-use std::process::Command;
 
 use terrace::targets;
 
+use crate::support::{Folder, Tools};
 use crate::{TEXTBOOK, terrace, terrace_in};
 
 /// The sheet's spelling, and the same instruction for GNU as.
@@ -28,9 +28,9 @@ fn words(bytes: &[u8]) -> Vec<u32> {
 }
 
 fn assembled(text: &str) -> Result<Vec<u32>, String> {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::with(&[]);
     let outcome = terrace_in(&folder, &["as", TEXTBOOK, "--emit=bin", "-o", "out"], "test.s", text);
-    std::fs::read(folder.path().join("out")).map(|bytes| words(&bytes)).map_err(|_| outcome.stderr)
+    std::fs::read(folder.path("out")).map(|bytes| words(&bytes)).map_err(|_| outcome.stderr)
 }
 
 #[test]
@@ -58,20 +58,11 @@ fn a_branch_counts_from_itself() {
 #[ignore = "needs GNU as for MIPS (Debian package binutils-mipsel-linux-gnu)"]
 fn its_encodings_are_those_of_mips32() {
     let (sheet, gnu): (Vec<&str>, Vec<&str>) = INSTRUCTIONS.into_iter().unzip();
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(
-        folder.path().join("a.s"),
-        format!(".set mips32\n.set noreorder\n.set noat\n{}\n", gnu.join("\n")),
-    )
-    .unwrap();
-    for (tool, arguments) in [("as", "a.s -o a.o"), ("objcopy", "-O binary -j .text a.o a.bin")] {
-        let mut command = Command::new(format!("mipsel-linux-gnu-{tool}"));
-        assert!(command.current_dir(&folder).args(arguments.split(' ')).status().unwrap().success());
-    }
-    assert_eq!(
-        assembled(&sheet.join("\n")).unwrap(),
-        words(&std::fs::read(folder.path().join("a.bin")).unwrap())
-    );
+    let tools = Tools::of(targets::find("mips-linux").unwrap());
+    tools.folder.write("a.s", format!(".set noreorder\n.set noat\n{}\n", gnu.join("\n")));
+    tools.gnu("as", "a.s -o a.o");
+    tools.gnu("objcopy", "-O binary -j .text a.o a.bin");
+    assert_eq!(assembled(&sheet.join("\n")).unwrap(), words(&tools.folder.bytes("a.bin")));
 }
 
 #[test]

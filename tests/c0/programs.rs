@@ -1,14 +1,13 @@
 //! Compiled programs agree with the interpreter, show their globals, and stop at what is undefined.
 
-use std::process::Command;
-
 use terrace::targets;
 use terrace_base::Sources;
 use terrace_passes::c0::interpret::{End, Interpreter};
 use terrace_passes::{Context, c0, pipeline};
 use terrace_testgen::{Language, c0_as_c, generate};
 
-use crate::{Outcome, TEXTBOOK, terrace, terrace_in};
+use crate::support::{Folder, Tools};
+use crate::{TEXTBOOK, terrace, terrace_in};
 
 /// Each fault is on line 2.
 const FAULTS: [(&str, &str); 5] = [
@@ -33,6 +32,10 @@ const INLINED_FRAMES: (&str, &str) = (
      void main() { f(0) }",
     "stack overflow",
 );
+
+fn report(message: &str) -> String {
+    format!("error: {message}\n --> test.c0:2\n")
+}
 
 fn settings() -> impl Iterator<Item = [String; 2]> {
     targets::ALL.iter().flat_map(|target| {
@@ -68,23 +71,12 @@ fn random_programs_give_the_interpreters_result_on_every_target() {
 #[test]
 #[ignore = "needs gcc (Debian package gcc)"]
 fn the_interpreter_agrees_with_gcc() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::with(&[]);
     for seed in 0..20 {
         let wrapper = "#undef main\n#include <stdio.h>\nint main(void) { printf(\"%d\", (int)c0_main()); }";
-        std::fs::write(
-            folder.path().join("a.c"),
-            format!("#define main c0_main\n{}\n{wrapper}", c0_as_c(seed)),
-        )
-        .unwrap();
-        assert!(
-            Command::new("gcc")
-                .current_dir(&folder)
-                .args(["-w", "-fwrapv", "a.c"])
-                .status()
-                .unwrap()
-                .success()
-        );
-        let outcome = Outcome::from(Command::new(folder.path().join("a.out")).output().unwrap());
+        folder.write("a.c", format!("#define main c0_main\n{}\n{wrapper}", c0_as_c(seed)));
+        folder.succeed("gcc", "-w -fwrapv a.c");
+        let outcome = folder.call("./a.out", &[], "");
         assert_eq!(outcome.stdout, interpreted(&generate(Language::C0, seed)).to_string(), "seed {seed}");
     }
 }
@@ -94,7 +86,7 @@ fn a_fault_names_its_line_and_gives_no_result() {
     for (text, message) in FAULTS {
         for [target, level] in settings() {
             let outcome = terrace(&["run", "--stats", &target, &level], "test.c0", text);
-            let expected = format!("error: {message}\n --> test.c0:2\n");
+            let expected = report(message);
             if (&*target, message) == ("--target=cma", "stack overflow") {
                 // The machine itself notices, so the message also has a column and an excerpt.
                 assert!(
@@ -115,25 +107,15 @@ fn a_fault_names_its_line_and_gives_no_result() {
 #[test]
 #[ignore = "needs qemu (Debian package qemu-user)"]
 fn a_fault_reads_the_same_under_linux() {
-    let folder = tempfile::tempdir().unwrap();
-    for (text, message) in FAULTS.into_iter().chain([LARGE_FRAMES, INLINED_FRAMES]) {
-        for (target, qemu) in [
-            ("--target=mips-linux", "qemu-mipsel"),
-            ("--target=m68k", "qemu-m68k"),
-            ("--target=riscv32", "qemu-riscv32"),
-        ] {
+    for tools in Tools::all() {
+        let target = format!("--target={}", tools.target.isa.name);
+        for (text, message) in FAULTS.into_iter().chain([LARGE_FRAMES, INLINED_FRAMES]) {
             for level in ["-O0", "-O2"] {
-                assert_eq!(
-                    terrace_in(&folder, &[target, level, "--emit=exe", "-o", "exe"], "test.c0", text).status,
-                    0
-                );
-                let outcome =
-                    Outcome::from(Command::new(qemu).arg(folder.path().join("exe")).output().unwrap());
-                assert_eq!(
-                    (outcome.status, outcome.stderr),
-                    (125, format!("error: {message}\n --> test.c0:2\n")),
-                    "{target} {level}"
-                );
+                terrace_in(&tools.folder, &[&target, level, "--emit=exe", "-o", "exe"], "test.c0", text)
+                    .succeeds();
+                let output = tools.qemu("exe");
+                let found = (output.status.code(), String::from_utf8(output.stderr).unwrap());
+                assert_eq!(found, (Some(125), report(message)), "{target} {level}");
             }
         }
     }
@@ -154,7 +136,7 @@ fn assembly_brings_the_helpers_that_it_needs() {
             continue;
         }
         let outcome = terrace(&["run", "--stats", &target], "test.s", &assembly);
-        let expected = format!("error: {message}\n --> test.c0:2\n");
+        let expected = report(message);
         assert_eq!((outcome.status, outcome.stderr), (125, expected), "{target} {level}");
     }
 }
@@ -162,12 +144,11 @@ fn assembly_brings_the_helpers_that_it_needs() {
 #[test]
 #[ignore = "needs SPIM (Debian package spim)"]
 fn a_fault_reads_the_same_in_spim() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::with(&[]);
     for (text, message) in &FAULTS[..3] {
-        assert_eq!(terrace_in(&folder, &["-c"], "test.c0", text).status, 0);
-        let spim = Command::new("spim").current_dir(&folder).args(["-file", "test.s"]).output();
-        let outcome = Outcome::from(spim.unwrap());
-        assert_eq!((outcome.status, outcome.stderr), (125, format!("error: {message}\n --> test.c0:2\n")));
+        terrace_in(&folder, &["-c"], "test.c0", text).succeeds();
+        let outcome = folder.call("spim", &["-file", "test.s"], "");
+        assert_eq!((outcome.status, outcome.stderr), (125, report(message)));
     }
 }
 

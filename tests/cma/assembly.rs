@@ -46,7 +46,7 @@ fn a_trace_shows_the_registers_and_the_stack() {
     2    3:  loadc -3         PC=3   SP=1   FP=0   EP=1   NP=16777216 [4 -3]
     3    4:  mul              PC=4   SP=0   FP=0   EP=1   NP=16777216 [-12]
 ";
-    let errors = run("--trace", "enter 2, loadc 4, loadc -3, mul, halt").errors;
+    let errors = run("--trace", "enter 2, loadc 4, loadc -3, mul, halt").stderr;
     assert!(errors.starts_with(wanted), "{errors}");
 }
 

@@ -2,6 +2,7 @@
 
 use terrace_testgen::{Language, generate};
 
+use crate::support::files_in;
 use crate::terrace;
 
 #[test]
@@ -11,7 +12,7 @@ fn random_programs_agree_with_the_default_target() {
             let (name, source) = (format!("a.{}", language.extension()), generate(language, seed));
             let wanted = terrace("run --stats -O0", &name, &source);
             let got = terrace(&format!("run --stats --target=cma -O{}", seed % 2 * 2), &name, &source);
-            assert_eq!((got.result(), got.output), (wanted.result(), wanted.output), "{language:?} {seed}");
+            assert_eq!(got.transcript(), wanted.transcript(), "{language:?} {seed}");
         }
     }
 }
@@ -19,19 +20,12 @@ fn random_programs_agree_with_the_default_target() {
 #[test]
 fn the_sample_programs_print_what_they_should() {
     for language in ["tinyc", "minic"] {
-        for entry in
-            std::fs::read_dir(format!("{}/tests/programs/{language}", env!("CARGO_MANIFEST_DIR"))).unwrap()
-        {
-            let path = entry.unwrap().path();
+        for path in files_in(format!("tests/programs/{language}")) {
             if path.extension().unwrap() != "out" {
-                let read = |path| std::fs::read_to_string(path).unwrap();
-                let outcome = terrace(
-                    &format!("run --stats --target=cma --lang={language}"),
-                    "a.c",
-                    &read(path.clone()),
-                );
-                let got = format!("{}result={}\n", outcome.output, outcome.result());
-                assert_eq!(got, read(path.with_extension("out")), "{path:?}");
+                let [source, wanted] =
+                    [&path, &path.with_extension("out")].map(|path| std::fs::read_to_string(path).unwrap());
+                let outcome = terrace(&format!("run --stats --target=cma --lang={language}"), "a.c", &source);
+                assert_eq!(outcome.transcript(), wanted, "{path:?}");
             }
         }
     }
@@ -59,8 +53,8 @@ fn shifts_and_unsigned_operations_agree_at_the_edges() {
         constant("n"),
     );
     assert_eq!(
-        terrace("run --target=cma", "a.mc", &source).succeeded(),
-        terrace("run", "a.mc", &source).succeeded()
+        terrace("run --target=cma", "a.mc", &source).succeeds(),
+        terrace("run", "a.mc", &source).succeeds()
     );
 }
 
@@ -76,7 +70,7 @@ fn each_function_reaches_the_top_that_it_asks_for_and_no_further() {
         assert_eq!(outcome.result(), 3 + 6 + 98);
         // For each running function, the least room that it has had left.
         let mut room: Vec<i64> = Vec::new();
-        for line in outcome.errors.lines().filter(|line| line.contains("SP=")) {
+        for line in outcome.stderr.lines().filter(|line| line.contains("SP=")) {
             let register =
                 |name| line.split_once(name).unwrap().1.split(' ').next().unwrap().parse::<i64>().unwrap();
             if line.contains(" enter ") {
@@ -93,12 +87,12 @@ fn each_function_reaches_the_top_that_it_asks_for_and_no_further() {
 
 #[test]
 fn assembly_and_dumps_run_like_their_source() {
-    let assembly = terrace("--target=cma", "a.mc", BUSY).succeeded();
+    let assembly = terrace("--target=cma", "a.mc", BUSY).succeeds();
     assert_eq!(terrace("run --stats", "a.cma", &assembly).result(), 107);
     let passes = "lower-init lower-aggregates expose-addresses expand-operators link-sources add-start-up \
                   assign-cells emit-stack-code fuse-addressing size-frames";
     for pass in passes.split(' ') {
-        let dump = terrace(&format!("--target=cma --dump-after={pass}"), "a.mc", BUSY).succeeded();
+        let dump = terrace(&format!("--target=cma --dump-after={pass}"), "a.mc", BUSY).succeeds();
         assert_eq!(
             terrace(&format!("run --stats --start-after={pass}"), "a.ir", &dump).result(),
             107,
@@ -112,14 +106,14 @@ fn the_library_compiles_and_runs_it() {
     let compiler = terrace::Compiler::new(terrace::target("cma").unwrap());
     let source = terrace::Source::new("a.mc", BUSY, terrace::Language::MiniC);
     assert_eq!(compiler.compile(&source).unwrap().run(b"", 10_000).unwrap().result, 107);
-    assert_eq!(compiler.assembly(&source).unwrap(), terrace("--target=cma", "a.mc", BUSY).succeeded());
+    assert_eq!(compiler.assembly(&source).unwrap(), terrace("--target=cma", "a.mc", BUSY).succeeds());
 }
 
 #[test]
 fn globals_are_shown() {
     let source = "typedef struct { bool ok; char c } s; int n; s q; int main() { n = -4; q.ok = true; q.c = 'x'; return 0 }";
     assert_eq!(
-        terrace("run --globals --target=cma", "a.c0", source).succeeded(),
+        terrace("run --globals --target=cma", "a.c0", source).succeeds(),
         "n = -4\nq.ok = true\nq.c = 'x'\n"
     );
 }

@@ -4,7 +4,7 @@ use crate::terrace;
 
 /// The code on one line, with the made-up labels lettered in the order in which they first appear.
 fn listing(flags: &str, name: &str, source: &str) -> String {
-    let text = terrace(&format!("--target=cma {flags}"), name, source).succeeded();
+    let text = terrace(&format!("--target=cma {flags}"), name, source).succeeds();
     let mut labels: Vec<String> = Vec::new();
     let mut word = |word: &str| {
         if !word.starts_with(|c: char| c.is_ascii_uppercase()) {
@@ -150,7 +150,7 @@ fn only_input_and_output_need_extensions() {
     let standard = "loadc loadrc load store move pop dup add sub mul div mod and or xor neg not eq neq le leq gr geq \
                     jump jumpz jumpi new mark call enter alloc return halt storer";
     for line in
-        terrace("--target=cma -O0", "a.mc", source).succeeded().lines().filter(|line| !line.ends_with(':'))
+        terrace("--target=cma -O0", "a.mc", source).succeeds().lines().filter(|line| !line.ends_with(':'))
     {
         assert!(standard.split(' ').any(|name| line.split_whitespace().next() == Some(name)), "{line}");
     }
