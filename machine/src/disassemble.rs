@@ -152,18 +152,11 @@ impl<'a> Disassembler<'a> {
 
     /// The position, kind and value of each argument that is a number.
     fn numbers(&self, inst: &Inst) -> Vec<(usize, &'static Number, u32)> {
-        let mut kinds: Vec<Kind> = Vec::new();
-        for (param, operand) in self.isa.form(inst.form).params.iter().zip(inst.operands(self.isa)) {
-            kinds.push(param.kind);
-            if let Arg::Case(case) = operand[0] {
-                kinds.extend(self.isa.form(case).params.iter().map(|param| param.kind));
-            }
-        }
-        let target = |(at, (kind, arg)): (usize, (&Kind, &Arg))| match (*kind, *arg) {
+        let target = |(at, (kind, arg)): (usize, (Kind, &Arg))| match (kind, *arg) {
             (Kind::Number(number), Arg::Int(value)) => Some((at, self.isa.number(number), value as u32)),
             _ => None,
         };
-        kinds.iter().zip(&inst.args).enumerate().filter_map(target).collect()
+        inst.kinds(self.isa).zip(&inst.args).enumerate().filter_map(target).collect()
     }
 
     /// The numbers that are addresses of code.

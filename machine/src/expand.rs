@@ -98,6 +98,16 @@ pub fn expand<R: RegLike>(
     code.into_iter().try_for_each(|inst| expand(isa, inst, keep, out))
 }
 
+/// The bytes of all that it stands for.
+#[inline]
+pub(crate) fn expanded_size(isa: &Isa, inst: &Inst) -> Result<u32, Diagnostic> {
+    if is_expanded(isa, inst) {
+        return Ok(inst.size(isa));
+    }
+    let mut bytes: u32 = 0;
+    expand(isa, inst.clone(), &|_| false, &mut |real| bytes += real.size(isa)).map(|()| bytes)
+}
+
 /// Whether [`expand`] would leave it as it is, whatever it keeps.
 #[inline]
 pub(crate) fn is_expanded<R>(isa: &Isa, inst: &Inst<R>) -> bool {

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 use terrace_base::{Name, Span};
-use terrace_isa_tables::{Access, Body, Effects, Form, FormId, Isa, Kind, Place, Reg, RegSet, Style};
+use terrace_isa_tables::{Access, Body, Effects, Form, FormId, Isa, Kind, Param, Place, Reg, RegSet, Style};
 
 /// A form and its operands. `R` is the kind of register.
 #[derive(Clone, Debug, PartialEq)]
@@ -99,6 +99,14 @@ impl<R: RegLike> Inst<R> {
     pub fn operands<'a>(&'a self, isa: &'a Isa) -> impl Iterator<Item = &'a [Arg<R>]> {
         let mut rest: &[Arg<R>] = &self.args;
         std::iter::from_fn(move || rest.split_off(..rest.first()?.width(isa)))
+    }
+
+    /// The kind of each argument.
+    pub fn kinds<'a>(&'a self, isa: &'a Isa) -> impl Iterator<Item = Kind> {
+        isa.form(self.form).params.iter().zip(self.operands(isa)).flat_map(|(param, operand)| {
+            let inner: &[Param] = if let Arg::Case(case) = operand[0] { isa.form(case).params } else { &[] };
+            std::iter::once(param).chain(inner).map(|param| param.kind)
+        })
     }
 
     /// Calls `visit` with the position, access and allowed class of each register in `args`.

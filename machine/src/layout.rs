@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use terrace_base::{Diagnostic, Name, Span};
 use terrace_isa_tables::Isa;
 
-use crate::expand::is_expanded;
-use crate::{Arg, Base, Boundary, Directive, Inst, Line, SectionKind, Unit, expand};
+use crate::expand::expanded_size;
+use crate::{Arg, Base, Boundary, Directive, Line, SectionKind, Unit};
 
 /// The most bytes in a section that a file has to hold.
 pub const MAX_SECTION: u64 = 256 << 20;
@@ -27,12 +27,16 @@ pub(crate) fn too_large(section: SectionKind, span: Span) -> Diagnostic {
     Diagnostic::new(span, format!("the section `{}` would be larger than {limit} MiB", section.name()))
 }
 
+pub fn defined_twice(name: Name, span: Span, first: Span) -> Diagnostic {
+    Diagnostic::new(span, format!("`{name}` is defined twice")).related(first, "first here")
+}
+
 pub(crate) struct Layout {
     pub sections: [Vec<Fragment>; 4],
     /// For each unit and section, its first fragment: a mark where the unit starts.
     starts: Vec<[u32; 4]>,
     labels: Vec<FxHashMap<u32, Place>>,
-    pub symbols: FxHashMap<Name, Definition>,
+    pub symbols: FxHashMap<Name, (Definition, Span)>,
     pub weak: Vec<Name>,
 }
 
@@ -77,7 +81,10 @@ impl Layout {
             symbols: FxHashMap::default(),
             weak: Vec::new(),
         };
-        let mut defined_at: FxHashMap<Name, Span> = FxHashMap::default();
+        layout.symbols.reserve(sketches.iter().map(|sketch| sketch.symbols.len()).sum());
+        for (index, all) in layout.sections.iter_mut().enumerate() {
+            all.reserve(sketches.iter().map(|sketch| sketch.sections[index].len()).sum());
+        }
         let mut errors: Vec<Diagnostic> = Vec::new();
         for sketch in sketches {
             let start: [u32; 4] = layout.sections.each_ref().map(|fragments| fragments.len() as u32);
@@ -85,12 +92,8 @@ impl Layout {
                 if let Definition::At(place) = &mut definition {
                     place.fragment += start[place.section as usize];
                 }
-                match defined_at.insert(name, span) {
-                    Some(first) => errors.push(
-                        Diagnostic::new(span, format!("`{name}` is defined twice"))
-                            .related(first, "first here"),
-                    ),
-                    None => drop(layout.symbols.insert(name, definition)),
+                if let Some((_, first)) = layout.symbols.insert(name, (definition, span)) {
+                    errors.push(defined_twice(name, span, first));
                 }
             }
             layout.sections.iter_mut().zip(sketch.sections).for_each(|(all, own)| all.extend(own));
@@ -128,8 +131,8 @@ impl Layout {
     /// Where a symbol or one of this unit's labels stands, if it is defined as a place.
     pub fn place(&self, unit: usize, base: Base) -> Option<Place> {
         match base {
-            Base::Symbol(name) => match self.symbols.get(&name)? {
-                Definition::At(place) => Some(*place),
+            Base::Symbol(name) => match self.symbols.get(&name)?.0 {
+                Definition::At(place) => Some(place),
                 Definition::Set { .. } => None,
             },
             Base::Label(label) => {
@@ -182,7 +185,9 @@ impl Sketch {
                     );
                     continue;
                 }
-                Line::Inst(inst) => sketch.size_of(isa, inst),
+                Line::Inst(inst) => {
+                    expanded_size(isa, inst).map_err(|error| sketch.errors.push(error)).unwrap_or(0)
+                }
                 Line::Directive(Directive::Section(kind), _) => {
                     section = *kind;
                     continue;
@@ -197,15 +202,6 @@ impl Sketch {
         }
         sketch.mark_all();
         sketch
-    }
-
-    fn size_of(&mut self, isa: &Isa, inst: &Inst) -> u32 {
-        if is_expanded(isa, inst) {
-            return inst.size(isa);
-        }
-        let mut bytes: u32 = 0;
-        self.errors.extend(expand(isa, inst.clone(), &|_| false, &mut |real| bytes += real.size(isa)).err());
-        bytes
     }
 
     /// Gives the number of fixed bytes that it takes.
@@ -230,6 +226,7 @@ impl Sketch {
                 self.push(section, FragmentKind::Pad(to), 0, span);
             }
             Directive::Bytes(ref bytes) => return bytes.len() as u32,
+            Directive::Encoded(ref run) => return run.bytes.len() as u32,
             Directive::Value { size, .. } => return size,
             Directive::Space { count, .. } => return count,
             Directive::Weak(name) => self.weak.push(name),

@@ -29,6 +29,7 @@ pub use emit::{Placement, emit};
 pub use encode::encode;
 pub use expand::{Fit, expand, fit};
 pub use inst::{Address, Arg, Args, Base, Inst, RegLike};
+pub use layout::defined_twice;
 pub use listing::{Boundary, Directive, Expression, Line, SectionKind, Unit};
 pub use object::{Object, Origin, Relocation, RelocationTarget, Section, Symbol};
 pub use print::{Writer, assembly};

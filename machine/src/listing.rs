@@ -1,6 +1,7 @@
 //! Assembly as data. The compiler and the assembler both produce it, so compiling to bytes never
 //! goes through text.
 
+use smallvec::SmallVec;
 use terrace_base::{Name, Span};
 use terrace_isa_tables::Operator;
 
@@ -42,6 +43,7 @@ pub enum Directive {
         fill: u8,
     },
     Bytes(Vec<u8>),
+    Encoded(Box<Encoded>),
     /// A number or address in 1, 2 or 4 bytes.
     Value {
         size: u32,
@@ -51,6 +53,14 @@ pub enum Directive {
         count: u32,
         fill: u8,
     },
+}
+
+/// Instructions that the assembler has encoded at once, since they are the same at every address.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Encoded {
+    pub bytes: SmallVec<[u8; 32]>,
+    /// The length and source of each.
+    pub parts: SmallVec<[(u32, Span); 8]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -156,6 +156,7 @@ impl<'a> Writer<'a> {
             }
             Directive::Align(bytes) => _ = write!(out, ".align {bytes}"),
             Directive::Bytes(bytes) => self.bytes(bytes, out),
+            Directive::Encoded(run) => self.bytes(&run.bytes, out),
             Directive::Value { size, value } => {
                 out.extend([self.value_directive(*size), " "]);
                 self.number(value, None, unit, out);

@@ -10,7 +10,7 @@
 //! Padding can swallow growth, so a chain across it does take a sweep for each link. When that goes
 //! on for long, one sweep takes all padding to be as large as it can be, which may cost a few bytes.
 
-use std::cell::LazyCell;
+use std::sync::LazyLock;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -86,7 +86,7 @@ fn branches(isa: &Isa, units: &[Unit], layout: &Layout, section: SectionKind) ->
     };
     let padding: Vec<usize> = (0..fragments.len()).filter(pads).collect();
     let pads_before = |fragment: usize| -> usize { padding.partition_point(|&at| at < fragment) };
-    let globals = LazyCell::new(|| -> FxHashSet<Name> {
+    let globals = LazyLock::new(|| -> FxHashSet<Name> {
         let global = |line: &Line| match line {
             Line::Directive(Directive::Global(name) | Directive::Weak(name), _) => Some(*name),
             _ => None,
@@ -114,7 +114,7 @@ fn branches(isa: &Isa, units: &[Unit], layout: &Layout, section: SectionKind) ->
         let crosses_padding: bool = target.is_some_and(|(to, _)| pads_before(to) != pads_before(fragment));
         Some(Branch { unit, line, fragment, alternatives: form.alternatives(), target, crosses_padding })
     };
-    fragments.iter().enumerate().filter_map(branch).collect()
+    fragments.par_iter().enumerate().filter_map(branch).collect()
 }
 
 /// How far into the instruction lies the place from which its `relax` operand counts, if it has one.

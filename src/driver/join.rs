@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use terrace_base::{Diagnostic, Name, Span};
+use terrace_base::{Name, Span};
+use terrace_machine::defined_twice;
 use terrace_passes::Program;
 use terrace_passes::ssa::Item;
 
@@ -23,10 +24,7 @@ pub fn join(programs: Vec<Program>) -> Result<Program, Errors> {
             (Item::Data(old), Item::Data(new)) if old.size() == new.size() && old.is_zeroed() => {
                 *earlier = item
             }
-            _ => {
-                let message: String = format!("`{}` is defined twice", item.name());
-                return Err(vec![Diagnostic::new(span(&item), message).related(span(earlier), "first here")]);
-            }
+            _ => return Err(vec![defined_twice(item.name(), span(&item), span(earlier))]),
         }
     }
     Ok(Program::new(items))

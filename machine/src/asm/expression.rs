@@ -55,7 +55,7 @@ pub struct Evaluator<'e> {
     pub program: &'e mut Program,
     /// Whether a symbol may have the name of a register.
     pub shadows_registers: bool,
-    /// Whether anything read so far could mean something else in another place.
+    /// Whether anything read so far could mean something else in another place, with no assignment in between.
     pub depends_on_place: bool,
 }
 
@@ -212,7 +212,8 @@ impl<'e> Evaluator<'e> {
                 }
             }
         }
-        self.depends_on_place = true;
+        // In a plain dialect, a name may become a variable later.
+        self.depends_on_place |= name == "." || self.vocabulary.dialect.plain.is_some();
         if name == "." {
             return Ok(Value::at(self.program.here()));
         }

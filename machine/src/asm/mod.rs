@@ -11,6 +11,7 @@ mod directives;
 mod explain;
 mod expression;
 mod include;
+mod instructions;
 mod macros;
 mod operands;
 mod parser;
@@ -36,7 +37,7 @@ pub(crate) use reread::Rereader;
 pub type ReadFile<'a> = dyn FnMut(&Path) -> Result<Vec<u8>, String> + 'a;
 
 /// After this many errors the rest of the file is left unread.
-const MAX_ERRORS: usize = 50;
+pub(crate) const MAX_ERRORS: usize = 50;
 
 /// Assembles `file`, which is one of `sources`. Included files are added to them.
 pub fn assemble(

@@ -8,20 +8,18 @@ use terrace_isa_tables::Isa;
 
 use super::cursor::{Cursor, Source};
 use super::expression::{Evaluator, Value};
+use super::instructions::Meaning;
 use super::macros::Macros;
-use super::operands::{Matcher, Memo};
+use super::operands::Memo;
 use super::program::Program;
 use super::sections::Sections;
 use super::statements::Splitter;
-use super::vocabulary::{Spelling, Vocabulary, lowercase};
-use super::{MAX_ERRORS, ReadFile, explain};
-use crate::{Arg, Base, Directive, Inst, Placement, SectionKind, Unit};
-
-/// How many different instructions are remembered by their text.
-const MAX_REMEMBERED: usize = 1 << 15;
+use super::vocabulary::{Vocabulary, lowercase};
+use super::{MAX_ERRORS, ReadFile};
+use crate::{Arg, Base, Directive, Placement, SectionKind, Unit};
 
 /// A low guess, to make room for the lines at once.
-const BYTES_PER_LINE: usize = 12;
+const BYTES_PER_LINE: usize = 48;
 
 pub type Outcome<T = ()> = Result<T, Diagnostic>;
 
@@ -50,10 +48,9 @@ pub struct Parser<'a, 'r> {
     pub stopped: bool,
     /// Whether anything was read whose meaning may depend on all the text before it.
     pub looks_back: bool,
-    /// Code repeats itself, so what an instruction without symbols stands for is kept, by its text.
-    pub remembered: FxHashMap<Box<str>, Range<usize>>,
-    code: Vec<Inst>,
-    memo: Memo,
+    /// Instructions by their text.
+    pub remembered: FxHashMap<Box<str>, Meaning>,
+    pub memo: Memo,
     errors: Vec<Diagnostic>,
 }
 
@@ -83,7 +80,7 @@ impl<'a, 'r> Parser<'a, 'r> {
             stopped: false,
             looks_back: false,
             remembered: FxHashMap::default(),
-            code: Vec::new(),
+
             memo: Memo::default(),
             errors: Vec::new(),
             vocabulary,
@@ -178,6 +175,8 @@ impl<'a, 'r> Parser<'a, 'r> {
     pub fn assign(&mut self, name: &str, cursor: &mut Cursor<'_>) -> Outcome {
         self.program.place_labels();
         let (name, value): (Name, Value) = (Name::new(name), self.expression(cursor)?);
+        // The name may stand in an instruction that is remembered.
+        self.remembered = FxHashMap::default();
         if self.program.values.insert(name, value).is_none() {
             let arg: Arg = value.arg().unwrap_or_else(|| self.program.wide(value.addend));
             self.program.directive(Directive::Set(name, arg), cursor.whole());
@@ -187,8 +186,8 @@ impl<'a, 'r> Parser<'a, 'r> {
 
     /// Directives that span several statements read on in `input`.
     fn statement(&mut self, mut cursor: Cursor<'_>, input: &mut Cursor<'_>) -> Outcome {
-        if let Some(code) = self.remembered.get(cursor.text) {
-            self.place(code.clone(), cursor.whole());
+        if let Some(meaning) = self.remembered.get(cursor.text).cloned() {
+            self.place(&meaning, cursor.whole());
             return Ok(());
         }
         if let Some(plain) = &self.vocabulary.dialect.plain {
@@ -245,68 +244,6 @@ impl<'a, 'r> Parser<'a, 'r> {
             Err(_) => self.program.label(Base::Symbol(Name::new(word)), span),
         }
         Ok(())
-    }
-
-    pub fn instruction(&mut self, mnemonic: &str, cursor: Cursor<'_>) -> Outcome {
-        let deferred: usize = self.program.unit.expressions.len();
-        let (inst, depends_on_place): (Inst, bool) = self.operands(mnemonic, cursor)?;
-        self.looks_back |= self.program.unit.expressions.len() > deferred;
-        let first: usize = self.code.len();
-        self.vocabulary.realise(mnemonic, inst, &mut self.code)?;
-        self.place(first..self.code.len(), cursor.whole());
-        if depends_on_place || self.remembered.len() >= MAX_REMEMBERED {
-            self.code.truncate(first);
-        } else {
-            self.remembered.insert(cursor.text.into(), first..self.code.len());
-        }
-        Ok(())
-    }
-
-    fn operands(&mut self, mnemonic: &str, cursor: Cursor<'_>) -> Outcome<(Inst, bool)> {
-        let vocabulary: &Vocabulary<'_> = &self.vocabulary;
-        let spellings: &[Spelling] = vocabulary.spellings(mnemonic).unwrap_or_default();
-        let mut attempt = |shadows_registers: bool, misses: Option<Vec<_>>| {
-            let evaluator: Evaluator<'_> =
-                Evaluator { shadows_registers, ..Evaluator::new(vocabulary, &mut self.program) };
-            let mut matcher: Matcher<'_, '_> = Matcher::new(evaluator, cursor, &mut self.memo);
-            matcher.misses = misses;
-            let inst: Option<Inst> = matcher.read(spellings);
-            inst.map(|inst| (inst, matcher.evaluator.depends_on_place)).ok_or(matcher.misses)
-        };
-        // A function may have a register's name, where only an address can be meant.
-        let takes_address = |(inst, _): &(Inst, bool)| {
-            vocabulary.dialect.plain.is_none()
-                && !inst.args.iter().any(|arg| matches!(arg, Arg::Case(_)))
-                && crate::fit(vocabulary.isa, inst.form, &inst.args) == crate::Fit::Yes
-        };
-        if let Some(read) =
-            attempt(false, None).ok().or_else(|| attempt(true, None).ok().filter(takes_address))
-        {
-            return Ok(read);
-        }
-        let misses: Vec<_> = attempt(false, Some(Vec::new())).err().flatten().unwrap_or_default();
-        Err(explain::mismatch(vocabulary, mnemonic, spellings, cursor, &misses))
-    }
-
-    /// Adds these instructions of `code` to the program.
-    #[inline]
-    fn place(&mut self, code: Range<usize>, span: Span) {
-        let isa: &Isa = self.vocabulary.isa;
-        if self.sections.is_discarding() {
-            return;
-        }
-        self.open_list = None;
-        if self.aligns_data && self.program.follows_data() {
-            self.program.align(isa.memory.unit, span);
-        }
-        let code: &[Inst] = &self.code[code];
-        code.iter().for_each(|inst| self.program.inst(Inst::new(inst.form, &inst.args, span)));
-        if let Some(filler) = isa.delay_filler
-            && self.reorders
-            && code.last().is_some_and(|last| isa.form(last.form).effects.jumps)
-        {
-            self.program.inst(Inst::new(filler, &[], span));
-        }
     }
 }
 

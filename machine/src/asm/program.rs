@@ -70,10 +70,21 @@ impl Program {
 
     #[inline]
     pub fn inst(&mut self, inst: Inst) {
-        self.place_labels();
-        self.ends[self.section as usize].run += 1;
-        self.has_data[self.section as usize] = false;
+        self.start_code();
         self.unit.lines.push(Line::Inst(inst));
+    }
+
+    /// Adds the bytes of an instruction. It shares a line with its neighbours, which saves time and room.
+    #[inline]
+    pub fn encoded(&mut self, bytes: &[u8], span: Span) {
+        self.start_code();
+        if !matches!(self.unit.lines.last(), Some(Line::Directive(Directive::Encoded(_), _))) {
+            self.directive(Directive::Encoded(Box::default()), span);
+        }
+        if let Some(Line::Directive(Directive::Encoded(run), _)) = self.unit.lines.last_mut() {
+            run.bytes.extend_from_slice(bytes);
+            run.parts.push((bytes.len() as u32, span));
+        }
     }
 
     /// Adds a directive that takes no room.
@@ -204,6 +215,13 @@ impl Program {
             }
             self.unit.lines.push(Line::Directive(Directive::Label(base), span));
         }
+    }
+
+    #[inline]
+    fn start_code(&mut self) {
+        self.place_labels();
+        self.ends[self.section as usize].run += 1;
+        self.has_data[self.section as usize] = false;
     }
 
     fn reach(&mut self, boundary: Boundary) {

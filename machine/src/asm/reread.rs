@@ -31,7 +31,7 @@ impl<'a> Rereader<'a> {
         let inst: Inst =
             Matcher::new(evaluator, cursor, &mut self.memo).read(self.vocabulary.spellings(mnemonic)?)?;
         let (mut code, mut bytes): (Vec<Inst>, Vec<u8>) = Default::default();
-        self.vocabulary.realise(mnemonic, inst, &mut code).ok()?;
+        self.vocabulary.realise(mnemonic, inst, &mut |real| code.push(real)).ok()?;
         let value = |Address { base, addend, .. }: Address| {
             let base: Option<u32> =
                 if let Base::Symbol(name) = base { symbols.get(&name).copied() } else { Some(address) };

@@ -83,8 +83,8 @@ impl<'a> Vocabulary<'a> {
         self.mnemonics.get(&*self.key(mnemonic)).map(Vec::as_slice)
     }
 
-    /// Appends the instructions that `inst`, written with this mnemonic, stands for.
-    pub fn realise(&self, mnemonic: &str, inst: Inst, code: &mut Vec<Inst>) -> Result<(), Diagnostic> {
+    /// Gives `out` the instructions that `inst`, written with this mnemonic, stands for.
+    pub fn realise(&self, mnemonic: &str, inst: Inst, out: &mut impl FnMut(Inst)) -> Result<(), Diagnostic> {
         let starts =
             |start: &&str| mnemonic.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start));
         let is_exact: bool = self.dialect.exact.iter().any(starts);
@@ -93,7 +93,7 @@ impl<'a> Vocabulary<'a> {
             if !is_exact {
                 shorten(self.isa, &mut real);
             }
-            code.push(real);
+            out(real);
         })
     }
 

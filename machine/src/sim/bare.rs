@@ -3,17 +3,13 @@
 //!
 //! Each instruction is fetched from memory and decoded as it runs, so the program may load others.
 
-use terrace_isa_tables::{Isa, MAX_SLOTS};
+use terrace_isa_tables::Isa;
 
 use super::{Cpu, Decoded, Host, Memory, Stop};
 use crate::{Inst, Object, Placement, Target, decode::decode_resolved};
 
 /// The physical memory, from address 0 on.
 const MEMORY_SIZE: u64 = 256 << 20;
-/// Stands for the instruction where there is none.
-pub(super) const NOTHING: Decoded =
-    Decoded { execute: |_, _| Err(Stop::IllegalInstruction), length: 0, slots: [0; MAX_SLOTS] };
-
 /// A compiled function of the `.isa` file, with the arguments that it takes.
 pub type Hook = fn(&mut Cpu<'_>, &Decoded, [i64; 3]) -> Result<i64, Stop>;
 
@@ -172,7 +168,7 @@ impl Cpu<'_> {
     #[cold]
     fn run_hook(&mut self, hook: Hook, args: [i64; 3]) -> Result<i64, Stop> {
         self.system.iter_mut().for_each(|system| system.in_hook = true);
-        let result: Result<i64, Stop> = hook(self, &NOTHING, args);
+        let result: Result<i64, Stop> = hook(self, &Decoded::NOTHING, args);
         self.system.iter_mut().for_each(|system| system.in_hook = false);
         result
     }

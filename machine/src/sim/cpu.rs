@@ -22,6 +22,10 @@ pub struct Decoded {
 }
 
 impl Decoded {
+    /// Stands for the instruction where there is none.
+    pub(super) const NOTHING: Decoded =
+        Decoded { execute: |_, _| Err(Stop::IllegalInstruction), length: 0, slots: [0; MAX_SLOTS] };
+
     pub(super) fn new(target: &Target, inst: &Inst) -> Decoded {
         let isa: &Isa = target.isa;
         let (mut slots, mut at): ([i32; MAX_SLOTS], usize) = ([0; MAX_SLOTS], 0);

@@ -3,7 +3,6 @@
 use terrace_base::{Name, Span};
 use terrace_isa_tables::Isa;
 
-use super::bare::NOTHING;
 use super::memory::STACK_SIZE;
 use super::{Cpu, Decoded, Host, Memory, Stop};
 use crate::decode::decode_resolved;
@@ -86,7 +85,7 @@ impl<'a> Simulator<'a> {
         }
         (cpu.pc, cpu.next, cpu.checked) = (pc, pc, options.compiled);
         let index: Vec<u32> = vec![0; text.bytes.len() / isa.memory.unit as usize];
-        Simulator { cpu, steps: 0, target, object, index, decoded: vec![NOTHING], previous: pc }
+        Simulator { cpu, steps: 0, target, object, index, decoded: vec![Decoded::NOTHING], previous: pc }
     }
 
     /// Runs until the program stops, or until `limit` instructions have run in all.

@@ -6,10 +6,8 @@ use terrace_base::{Diagnostic, Name, SourceFile, Span, describe_char};
 use terrace_isa_tables::{Form, FormId, Isa, Kind, Number, Piece, Syntax};
 
 use super::Line;
+use crate::asm::MAX_ERRORS;
 use crate::{Arg, Args, Inst};
-
-/// After this many errors the rest of the text is left unread.
-const MAX_ERRORS: usize = 50;
 
 /// Reads a part of a file. Mnemonics may be in any letter case.
 pub fn read(isa: &Isa, file: &SourceFile, part: Range<usize>) -> Result<Vec<Line>, Vec<Diagnostic>> {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use terrace_base::{Diagnostic, Name, Span};
 
 use super::Line;
-use crate::{Address, Arg, Base, Inst};
+use crate::{Address, Arg, Base, Inst, defined_twice};
 
 /// A program that can run. It starts at address 0.
 pub struct Code {
@@ -21,9 +21,7 @@ pub fn resolve(lines: impl IntoIterator<Item = Line>) -> Result<Code, Vec<Diagno
         match line {
             Line::Inst(inst) => code.insts.push(inst),
             Line::Label(name, span) => match code.labels.insert(name, (code.insts.len(), span)) {
-                Some((_, first)) => errors.push(
-                    Diagnostic::new(span, format!("`{name}` is defined twice")).related(first, "first here"),
-                ),
+                Some((_, first)) => errors.push(defined_twice(name, span, first)),
                 None => defined.push(name),
             },
         }

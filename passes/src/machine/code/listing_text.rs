@@ -40,7 +40,9 @@ fn print_directive(isa: &Isa, directive: &Directive, out: &mut Printer) {
         Directive::Global(name) => out.show(format_args!(".global @{name}")),
         Directive::Size(name, _) => out.show(format_args!(".size @{name}, ")),
         // Only the assembler makes these, and its listings are not dumped.
-        Directive::Weak(_) | Directive::Pad { .. } => out.show(format_args!("// {directive:?}")),
+        Directive::Weak(_) | Directive::Encoded(_) | Directive::Pad { .. } => {
+            out.show(format_args!("// {directive:?}"))
+        }
         Directive::Align(bytes) => out.show(format_args!(".align {bytes}")),
         Directive::Bytes(bytes) => out.show(format_args!(".bytes \"{}\"", bytes.escape_ascii())),
         Directive::Value { size, .. } => out.show(format_args!(".value {size}, ")),
