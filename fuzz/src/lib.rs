@@ -4,11 +4,13 @@
 //!
 //! The first byte of an input chooses the target and the level; the rest is the file.
 
+mod damage;
 mod harnesses;
 mod seeds;
 
 use std::sync::LazyLock;
 
+pub use damage::damage;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use terrace::Language;
 use terrace::driver::STACK_SIZE;

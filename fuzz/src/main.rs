@@ -5,7 +5,8 @@
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
-use terrace_fuzz::Harness;
+use terrace_fuzz::{Harness, damage};
+use terrace_testgen::Dice;
 
 static HARNESS: LazyLock<&Harness> = LazyLock::new(|| {
     let name: String = std::env::var("TERRACE_HARNESS").unwrap_or_default();
@@ -25,4 +26,15 @@ fn write_seeds() {
 
 libfuzzer_sys::fuzz_target!(init: write_seeds(), |input: &[u8]| {
     HARNESS.accepts(input);
+});
+
+libfuzzer_sys::fuzz_mutator!(|room: &mut [u8], length: usize, most: usize, seed: u32| {
+    let mut dice: Dice = Dice::new(seed.into());
+    if dice.percent(30) {
+        return libfuzzer_sys::fuzzer_mutate(room, length, most);
+    }
+    let mut damaged: Vec<u8> = damage(&room[..length], &mut dice);
+    damaged.truncate(most);
+    room[..damaged.len()].copy_from_slice(&damaged);
+    damaged.len()
 });
