@@ -164,7 +164,7 @@ impl Generator<'_> {
             Stmt::Fault(message) => quote!(return Err(Stop::Fault(#message));),
             Stmt::Undefined(message) => quote!(if cpu.checked { return Err(Stop::Fault(#message)); }),
             Stmt::SkipSlot => {
-                let slot: u32 = self.delay();
+                let slot: u32 = self.model.isa.delay_slot_size();
                 quote!(cpu.next = cpu.next.wrapping_add(#slot);)
             }
         }
@@ -201,7 +201,7 @@ impl Generator<'_> {
                 let (name, bytes): (Ident, usize) = (operand(*param), self.shape(*param).bits as usize / 8);
                 quote!(cpu.update::<#bytes, BIG, STRICT>(#name, value)?)
             }
-            Place::Pc if self.delay() > 0 => quote!(cpu.delayed = Some(value as u32)),
+            Place::Pc if self.model.isa.delay_slot_size() > 0 => quote!(cpu.delayed = Some(value as u32)),
             Place::Pc => quote!(cpu.next = value as u32),
         }
     }
@@ -255,7 +255,7 @@ impl Generator<'_> {
                 quote!(cpu.address_of(#name)?)
             }
             Value::Next => {
-                let slot: u32 = self.delay();
+                let slot: u32 = self.model.isa.delay_slot_size();
                 quote!((cpu.pc.wrapping_add(inst.length + #slot) as i64))
             }
             Value::Binary(operator, operands) => {
@@ -350,11 +350,6 @@ impl Generator<'_> {
     fn shape(&self, param: u8) -> ModeShape {
         let Kind::Mode(mode) = self.kind(param) else { unreachable!("only mode operands are located") };
         self.model.semantics.modes[usize::from(mode)]
-    }
-
-    /// The size of a delay slot.
-    fn delay(&self) -> u32 {
-        self.model.isa.delay_filler.map_or(0, |_| self.model.isa.memory.unit)
     }
 }
 

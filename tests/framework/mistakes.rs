@@ -77,3 +77,26 @@ fn a_long_chain_is_not_taken_for_a_circle() {
         assert!(message(&text).contains(expected), "{}", message(&text));
     }
 }
+
+#[test]
+fn what_doubles_at_each_step_is_refused() {
+    let calls = (0..7)
+        .map(|n| format!("fn f{n}(x) = 0{}\n", format!(" + f{}(x)", n + 1).repeat(30)))
+        .collect::<String>();
+    let doubled = format!("{}k{}", "twice(".repeat(7), ")".repeat(7));
+    let pseudos = (0..30).map(|n| format!("pseudo p{}() => p{n}() p{n}()\n", n + 1)).collect::<String>();
+    let words = (0..10).rev().fold("x".to_owned(), |body, n| {
+        format!("for v{} in w{} {{ {body} }}", n + 1, format!("{{v{n}}}").repeat(20))
+    });
+    for (text, expected) in [
+        (TOY.replace("-32..31", "-32..f0(31)") + &calls + "fn f7(x) = x\n", "more than 2000000 operations"),
+        (
+            format!("{TOY}fn twice(x) = 0{}\npseudo p(k: word) => if {doubled}\n", " + x".repeat(30)),
+            "more than 2000000 operations",
+        ),
+        (format!("{TOY}pseudo p0() =>\n{pseudos}"), "stands for too many instructions"),
+        (format!("{TOY}for v0 in a {{ {words} }}"), "longer than 10000 bytes"),
+    ] {
+        assert!(message(&text).contains(expected), "{}", message(&text));
+    }
+}

@@ -12,6 +12,8 @@ use crate::{Result, Written, defined_twice, fail};
 
 /// How deep functions may call each other in a formula.
 const MAX_CALLS: usize = 8;
+/// Functions are written out, which can double the size of a formula with each call.
+const MAX_OPERATIONS: usize = 2_000_000;
 
 #[derive(Default)]
 pub struct Scope {
@@ -116,6 +118,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn formula(&self, expr: &Expr, scope: &Scope) -> Result<&'static Formula> {
+        self.count_operation(expr.span)?;
         let part = |expr: &Expr| self.formula(expr, scope);
         Ok(match &expr.kind {
             ExprKind::Int(value) => int(*value),
@@ -150,9 +153,36 @@ impl Checker<'_> {
         })
     }
 
+    fn count_operation(&self, span: Span) -> Result<()> {
+        if self.operations.replace(self.operations.get() + 1) < MAX_OPERATIONS {
+            return Ok(());
+        }
+        fail(
+            span,
+            format!(
+                "with their functions written out, the formulas have more than {MAX_OPERATIONS} operations"
+            ),
+        )
+    }
+
+    fn count_operations(&self, formula: &Formula, span: Span) -> Result<()> {
+        let parts: &[&Formula] = match *formula {
+            Formula::Int(_) | Formula::Var(_) | Formula::Register(_) | Formula::Next => &[],
+            Formula::IsNumber(only, _)
+            | Formula::IsRegister(only, _)
+            | Formula::Modifier(_, only)
+            | Formula::Dead(only)
+            | Formula::Mentions(_, only) => &[only],
+            Formula::Binary(_, left, right) => &[left, right],
+            Formula::If(test, then, otherwise) => &[test, then, otherwise],
+        };
+        self.count_operation(span)?;
+        parts.iter().try_for_each(|part| self.count_operations(part, span))
+    }
+
     fn formula_name(&self, name: Token, scope: &Scope) -> Result<&'static Formula> {
         if let Some((_, argument)) = scope.arguments.iter().find(|(param, _)| *param == name.text) {
-            Ok(argument)
+            self.count_operations(argument, name.span).map(|()| *argument)
         } else if let Some((var, _)) = scope.get(name.text) {
             Ok(node(Formula::Var(var)))
         } else if let Some(reg) = self.register_names.get(name.text) {

@@ -18,6 +18,8 @@ mod stack;
 mod syntax;
 mod system;
 
+use std::cell::Cell;
+
 use rustc_hash::FxHashMap;
 use terrace_base::{Diagnostic, Span};
 use terrace_isa_tables::{
@@ -120,6 +122,10 @@ struct Checker<'a> {
     functions: Names<&'a ast::Function>,
     semantics: Semantics,
     places: Places,
+    /// The operations in all formulas so far, with their functions written out.
+    operations: Cell<usize>,
+    /// By pseudo-form: the most forms that its expansion can pass through.
+    expansions: FxHashMap<FormId, u32>,
     /// What a complete description has and this one lacks.
     missing: Vec<String>,
 }

@@ -15,6 +15,9 @@ use crate::{Result, fail, leak};
 /// The most instructions that one pseudo-instruction may stand for.
 const MAX_COST: u16 = 256 * INSTRUCTION;
 
+/// The most forms that it may pass through on the way, in any of its alternatives.
+const MAX_EXPANSION: u32 = 1 << 16;
+
 impl Checker<'_> {
     pub(super) fn pseudo(
         &mut self,
@@ -37,7 +40,12 @@ impl Checker<'_> {
                 (Some(mode), [case]) => self.sibling(mode, case, &mut scope)?,
                 (Some(_), _) => return fail(span, "a pseudo-case stands for one case"),
             });
-            if self.cost(code).instructions > MAX_COST {
+            let passed = code.iter().filter_map(|term| {
+                if let Term::Form(id) = term { Some(self.expansions.get(id).unwrap_or(&1)) } else { None }
+            });
+            let passed: u32 = passed.fold(1, |sum, &own| own.saturating_add(sum));
+            self.expansions.entry(id).and_modify(|most| *most = passed.max(*most)).or_insert(passed);
+            if passed > MAX_EXPANSION || self.cost(code).instructions > MAX_COST {
                 return fail(span, "this stands for too many instructions");
             }
             let plain: Alternative = Alternative {

@@ -11,6 +11,7 @@ use super::lexer::{Kind, Token, intern};
 use crate::{Result, fail};
 
 const MAX_TOKENS: usize = 2_000_000;
+const MAX_TOKEN_LENGTH: usize = 10_000;
 const MAX_DEPTH: usize = 16;
 
 /// The token sequences that one round gives its variables.
@@ -60,7 +61,7 @@ impl Repeater {
                     format!("this row has {} entries, but the `for` has {} variables", row.len(), vars.len()),
                 );
             }
-            let mut round: Vec<Token> = substitute(&body, &vars, &row);
+            let mut round: Vec<Token> = substitute(&body, &vars, &row)?;
             if let Some(first) = round.first_mut() {
                 first.starts_line = true;
             }
@@ -103,28 +104,34 @@ fn split_at_commas(tokens: &[Token]) -> Row {
     tokens.split(is_separator).map(<[Token]>::to_vec).collect()
 }
 
-fn substitute(body: &[Token], vars: &[Token], row: &Row) -> Vec<Token> {
+fn substitute(body: &[Token], vars: &[Token], row: &Row) -> Result<Vec<Token>> {
     let mut out: Vec<Token> = Vec::new();
     let mut starts_line: bool = false;
     for token in body {
         starts_line |= token.starts_line;
         let whole: Option<usize> =
             vars.iter().position(|var| token.kind == Kind::Word && var.text == token.text);
-        let own: [Token; 1] = [interpolate(*token, vars, row)];
+        let own: [Token; 1] = [interpolate(*token, vars, row)?];
         for token in whole.map_or(&own[..], |index| &row[index]) {
             out.push(Token { starts_line: std::mem::take(&mut starts_line), ..*token });
         }
     }
-    out
+    Ok(out)
 }
 
 /// Fills in the `{variable}`s of a word or string.
-fn interpolate(token: Token, vars: &[Token], row: &Row) -> Token {
+fn interpolate(token: Token, vars: &[Token], row: &Row) -> Result<Token> {
     if token.kind == Kind::Symbol || !token.text.contains('{') {
-        return token;
+        return Ok(token);
     }
-    let fill = |text: String, (var, value): (&Token, &Vec<Token>)| {
-        text.replace(&format!("{{{}}}", var.text), &value.iter().map(|token| token.text).collect::<String>())
-    };
-    Token { text: intern(&vars.iter().zip(row).fold(token.text.to_owned(), fill)), ..token }
+    let mut text: String = token.text.to_owned();
+    for (var, value) in vars.iter().zip(row) {
+        let (hole, value): (String, String) =
+            (format!("{{{}}}", var.text), value.iter().map(|token| token.text).collect());
+        if text.len() + text.matches(&hole).count() * value.len() > MAX_TOKEN_LENGTH {
+            return fail(token.span, format!("this `for` makes this longer than {MAX_TOKEN_LENGTH} bytes"));
+        }
+        text = text.replace(&hole, &value);
+    }
+    Ok(Token { text: intern(&text), ..token })
 }

@@ -122,22 +122,26 @@ tables! {
     }
 }
 
+/// The forms that every machine has, before those of its file.
+impl FormId {
+    /// `(register)`: gives a register an arbitrary value, before an instruction sets a part of it.
+    pub const UNDEFINED: FormId = FormId(0);
+    /// `(to, number)`: receives a parameter.
+    pub const PARAMETER: FormId = FormId(1);
+    /// `(number, from)`: passes an argument to the next call.
+    pub const ARGUMENT: FormId = FormId(2);
+    /// `(to)`: receives the result of the last call.
+    pub const RESULT: FormId = FormId(3);
+    /// `(from)`: sets this function's result.
+    pub const ANSWER: FormId = FormId(4);
+}
+
 impl Access {
     pub const READ: Access = Access { reads: true, writes: false };
     pub const WRITE: Access = Access { reads: false, writes: true };
 
     pub fn or(self, other: Access) -> Access {
         Access { reads: self.reads || other.reads, writes: self.writes || other.writes }
-    }
-}
-
-impl Kind {
-    /// The room it takes in a decoded instruction: a mode has its case, then the case's operands.
-    pub fn slots(self) -> usize {
-        match self {
-            Kind::Mode(_) => 1 + MAX_CASE_PARAMS,
-            Kind::Register(_) | Kind::Number(_) => 1,
-        }
     }
 }
 

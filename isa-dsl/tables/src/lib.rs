@@ -105,6 +105,11 @@ impl Isa {
         &self.modifiers[usize::from(id)]
     }
 
+    /// The bytes after a jump that still run.
+    pub fn delay_slot_size(&self) -> u32 {
+        self.delay_filler.map_or(0, |_| self.memory.unit)
+    }
+
     /// Whether a label is of the kind that stays out of symbol tables.
     pub fn is_temporary(&self, name: &str) -> bool {
         !self.dialects[0].label_prefix.is_empty() && name.starts_with(self.dialects[0].label_prefix)

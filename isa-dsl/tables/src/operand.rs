@@ -1,6 +1,6 @@
 //! What an operand can be: a register, a number, or one of a mode's cases.
 
-use crate::{FormId, Formula};
+use crate::{FormId, Formula, MAX_CASE_PARAMS};
 
 /// Sets of registers are single words.
 pub const MAX_REGISTERS: usize = 64;
@@ -83,6 +83,16 @@ tables! {
         Register(class: u8),
         Number(number: u8),
         Mode(mode: u8),
+    }
+}
+
+impl Kind {
+    /// The room it takes in a decoded instruction: a mode has its case, then the case's operands.
+    pub fn slots(self) -> usize {
+        match self {
+            Kind::Mode(_) => 1 + MAX_CASE_PARAMS,
+            Kind::Register(_) | Kind::Number(_) => 1,
+        }
     }
 }
 

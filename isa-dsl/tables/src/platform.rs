@@ -184,17 +184,3 @@ impl Abi {
         self.scratch | self.saved
     }
 }
-
-/// The forms that every machine has, before those of its file.
-impl FormId {
-    /// `(register)`: gives a register an arbitrary value, before an instruction sets a part of it.
-    pub const UNDEFINED: FormId = FormId(0);
-    /// `(to, number)`: receives a parameter.
-    pub const PARAMETER: FormId = FormId(1);
-    /// `(number, from)`: passes an argument to the next call.
-    pub const ARGUMENT: FormId = FormId(2);
-    /// `(to)`: receives the result of the last call.
-    pub const RESULT: FormId = FormId(3);
-    /// `(from)`: sets this function's result.
-    pub const ANSWER: FormId = FormId(4);
-}

@@ -154,7 +154,7 @@ impl<'a> Simulator<'a> {
                 if isa.abi.grows_up { stack.wrapping_sub(offset) } else { stack.wrapping_add(offset) };
             returns.extend(self.word(address));
         }
-        let slot: u32 = isa.delay_filler.map_or(0, |_| isa.memory.unit);
+        let slot: u32 = isa.delay_slot_size();
         let call: Option<Span> =
             returns.into_iter().find_map(|address| self.object.span_at(address.wrapping_sub(slot + 1)));
         call.or_else(|| self.object.span_at(self.object.address_of(Name::new(Object::MAIN))?))

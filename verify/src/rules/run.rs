@@ -24,7 +24,7 @@ pub struct Effect {
 impl Path<'_> {
     /// The destination of code that does not jump.
     pub fn straight_on(&self) -> Term {
-        self.terms.offset(self.end(), self.slot_bytes())
+        self.terms.offset(self.end(), self.isa.delay_slot_size().into())
     }
 
     /// Assumes that an instruction can stand at `target`.
@@ -44,7 +44,7 @@ impl Path<'_> {
     }
 
     pub fn run(&mut self, code: &[Inst]) -> Effect {
-        let (terms, slot): (&Terms, i64) = (self.terms, self.slot_bytes());
+        let (terms, slot): (&Terms, i64) = (self.terms, self.isa.delay_slot_size().into());
         let mut address: Term =
             terms.offset(self.end(), -code.iter().map(|inst| self.bits(inst) / 8).sum::<i64>());
         let mut effect: Effect = self.no_effect();
@@ -125,10 +125,6 @@ impl Path<'_> {
     pub fn protected(&self) -> RegSet {
         let abi: &Abi = &self.isa.abi;
         abi.allocatable() | abi.link.into_iter().chain([abi.stack_pointer]).collect()
-    }
-
-    fn slot_bytes(&self) -> i64 {
-        self.isa.delay_filler.map_or(0, |_| self.isa.memory.unit.into())
     }
 
     fn bits(&self, inst: &Inst) -> i64 {
