@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 use terrace_base::{Name, Span};
-use terrace_isa_tables::Operator;
+use terrace_isa_tables::{Isa, Operator};
 
 use crate::{Arg, Base, Inst};
 
@@ -101,6 +101,11 @@ impl SectionKind {
     /// In the order of their addresses.
     pub const ALL: [SectionKind; 4] =
         [SectionKind::Text, SectionKind::ReadOnly, SectionKind::Data, SectionKind::Zeroed];
+
+    /// The section at the machine's address for data. Those before it follow the text.
+    pub(crate) fn first_of_data(isa: &Isa) -> SectionKind {
+        if isa.regions.is_some() { SectionKind::Data } else { SectionKind::ReadOnly }
+    }
 
     pub fn name(self) -> &'static str {
         [".text", ".rodata", ".data", ".bss"][self as usize]

@@ -66,6 +66,19 @@ fn its_encodings_are_those_of_mips32() {
 }
 
 #[test]
+fn an_executable_does_not_hold_the_gap_between_constants_and_globals() {
+    let folder = Folder::with(&[]);
+    terrace_in(
+        &folder,
+        &[TEXTBOOK, "--emit=exe", "-o", "out"],
+        "a.mc",
+        "int g = 3; char *s = \"ab\"; int main() { return g + s[1]; }",
+    );
+    assert!(std::fs::metadata(folder.path("out")).unwrap().len() < 50_000);
+    assert!(folder.terrace("run --stats out").stderr.contains("result=101 "));
+}
+
+#[test]
 fn its_own_assembly_runs() {
     let text =
         "int a0; int add(int sp) { return sp * a0 }; int main() { int r; a0 = 6; r = add(7); return r }";

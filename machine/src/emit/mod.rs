@@ -92,7 +92,6 @@ fn nop(isa: &Isa) -> Vec<u8> {
 }
 
 fn sections(isa: &Isa, layout: &Layout, placement: Placement) -> Result<[Section; 4], Diagnostic> {
-    let first_data: SectionKind = isa.regions.map_or(SectionKind::ReadOnly, |_| SectionKind::Data);
     let mut end: u64 = 0;
     let sections: [Section; 4] = SectionKind::ALL.map(|kind| {
         let wanted = layout.sections[kind as usize].iter().map(|fragment| match fragment.kind {
@@ -103,7 +102,7 @@ fn sections(isa: &Isa, layout: &Layout, placement: Placement) -> Result<[Section
         let start: u64 = match (placement, kind) {
             (Placement::Relocatable, _) => 0,
             (Placement::At { text, .. }, SectionKind::Text) => text.into(),
-            (Placement::At { data, page, .. }, _) if kind == first_data => {
+            (Placement::At { data, page, .. }, _) if kind == SectionKind::first_of_data(isa) => {
                 end.next_multiple_of(page.into()).max(data.into())
             }
             (Placement::At { .. }, _) => end,

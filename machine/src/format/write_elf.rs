@@ -41,8 +41,14 @@ pub fn write(isa: &Isa, settings: &Elf, object: &Object) -> Result<Vec<u8>> {
     writer.reserve_program_headers(if is_executable { SEGMENTS } else { 0 });
     writer.reserve_null_section_index();
     let mut headers: Vec<SectionHeader> = Vec::new();
+    let first_of_data: SectionKind = SectionKind::first_of_data(isa);
     for kind in SectionKind::ALL {
-        headers.push(reserve_section(&mut writer, object, kind, headers.last()));
+        headers.push(reserve_section(
+            &mut writer,
+            object,
+            kind,
+            headers.last().filter(|_| kind != first_of_data),
+        ));
     }
     let mut names: Vec<StringId> = Vec::new();
     for name in SectionKind::ALL
@@ -81,7 +87,7 @@ pub fn write(isa: &Isa, settings: &Elf, object: &Object) -> Result<Vec<u8>> {
     })?;
     if is_executable {
         writer.write_align_program_headers();
-        segments(&headers).iter().for_each(|segment| writer.write_program_header(segment));
+        segments(&headers, first_of_data).iter().for_each(|segment| writer.write_program_header(segment));
     }
     for (section, header) in object.sections.iter().zip(&headers).take(SectionKind::Zeroed as usize) {
         writer.pad_until(header.sh_offset);
@@ -139,6 +145,7 @@ fn index(kind: SectionKind) -> u32 {
     kind as u32 + 1
 }
 
+/// `before` is the section before it in its segment.
 fn reserve_section(
     writer: &mut Writer<'_>,
     object: &Object,
@@ -147,12 +154,10 @@ fn reserve_section(
 ) -> SectionHeader {
     let (section, end): (&Section, u64) = (object.section(kind), writer.reserved_len());
     let address: u64 = section.address.into();
-    let offset: u64 = match (kind, before) {
+    let offset: u64 = match before {
         _ if object.entry.is_none() => end.next_multiple_of(section.align.into()),
-        (SectionKind::Data | SectionKind::Zeroed, Some(before)) => {
-            before.sh_offset + address - before.sh_addr
-        }
-        _ => end + address.wrapping_sub(end) % PAGE,
+        Some(before) => before.sh_offset + address - before.sh_addr,
+        None => end + address.wrapping_sub(end) % PAGE,
     };
     if kind != SectionKind::Zeroed {
         writer.reserve_until(offset + u64::from(section.size));
@@ -172,9 +177,10 @@ fn reserve_section(
     }
 }
 
-fn segments(headers: &[SectionHeader]) -> [ProgramHeader; SEGMENTS as usize] {
-    let [text, read_only, data, zeroed]: [&SectionHeader; 4] =
-        SectionKind::ALL.map(|kind| &headers[kind as usize]);
+fn segments(headers: &[SectionHeader], first_of_data: SectionKind) -> [ProgramHeader; SEGMENTS as usize] {
+    let [text, _, data, zeroed]: [&SectionHeader; 4] = SectionKind::ALL.map(|kind| &headers[kind as usize]);
+    let (last_of_text, first_of_data): (&SectionHeader, &SectionHeader) =
+        (&headers[first_of_data as usize - 1], &headers[first_of_data as usize]);
     // The segment from the start of `first`: in the file to the end of `stored`, in memory to that of `last`.
     let load = |first: &SectionHeader, stored: &SectionHeader, last: &SectionHeader, p_flags| ProgramHeader {
         p_type: if last.sh_addr + last.sh_size > first.sh_addr { elf::PT_LOAD } else { elf::PT_NULL },
@@ -188,8 +194,8 @@ fn segments(headers: &[SectionHeader]) -> [ProgramHeader; SEGMENTS as usize] {
     };
     let none: &SectionHeader = &SectionHeader::default();
     [
-        load(text, text, text, elf::PF_R | elf::PF_X),
-        load(read_only, data, zeroed, elf::PF_R | elf::PF_W),
+        load(text, last_of_text, last_of_text, elf::PF_R | elf::PF_X),
+        load(first_of_data, data, zeroed, elf::PF_R | elf::PF_W),
         ProgramHeader { p_type: elf::PT_GNU_STACK, ..load(none, none, none, elf::PF_R | elf::PF_W) },
     ]
 }
