@@ -110,7 +110,7 @@ pub fn optimiser() -> Vec<Pass> {
         optimise::track_indices::pass(),
         optimise::count_loops::pass(),
         optimise::replace_counters::pass(),
-        optimise::unroll::full_pass(),
+        optimise::unroll_fully::pass(),
         optimise::unroll::pass(),
         optimise::duplicate_latches::pass(),
         optimise::sink::pass(),

@@ -50,7 +50,7 @@ fn convert(function: &mut Function, graph: &Graph<Block>, costs: &Costs, block: 
     let mut differences = (0..taken.args.len()).filter(|&index| taken.args[index] != other.args[index]);
     let (index, None) = (differences.next()?, differences.next()) else { return None };
     let (condition, a, b): (Operand, Operand, Operand) = (*condition, taken.args[index], other.args[index]);
-    let is_truth: bool = function.binary(condition).is_some_and(|(op, ..)| op.is_comparison());
+    let is_truth: bool = function.is_comparison(condition);
     let op: Op = match (function.binary(a), a, b) {
         (_, Operand::Int(1), Operand::Int(0)) | (_, Operand::Int(0), Operand::Int(1)) => {
             Op::Choose([condition, a, b])

@@ -21,7 +21,9 @@ fn run(items: &mut Vec<Item>) {
     let hidden = items.iter().enumerate().filter(|(_, item)| !item.is_exported());
     let mut unreached: FxHashMap<Name, usize> = hidden.map(|(index, item)| (item.name(), index)).collect();
     let mut work: Vec<&Item> = items.iter().filter(|item| item.is_exported()).collect();
-    while let Some(item) = work.pop() {
+    while !unreached.is_empty()
+        && let Some(item) = work.pop()
+    {
         item.for_each_symbol(|name| work.extend(unreached.remove(&name).map(|index| &items[index])));
     }
     items.retain(|item| !unreached.contains_key(&item.name()));

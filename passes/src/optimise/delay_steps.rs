@@ -118,8 +118,7 @@ impl Walk<'_> {
                 continue;
             }
             // A comparison stays next to its branch.
-            let is_last: bool = condition == Some(value.into())
-                && self.function.binary(value.into()).is_some_and(|(op, ..)| op.is_comparison());
+            let is_last: bool = condition == Some(value.into()) && self.function.is_comparison(value.into());
             self.release(|function, next| {
                 is_last || function.values[value].op.operands().contains(&next.into())
             });

@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 use terrace_base::Width;
 
 use super::analysis::{Access, Accesses, Aliases, Cell, Place};
-use super::split_slots::replace_load;
+use super::edit::replace_load;
 use crate::Pass;
 use crate::graph::{Dominators, Lists, Loops};
 use crate::ssa::{Block, Edge, EdgeId, Exit, Function, Op, Operand, Substitution, Term, Value};

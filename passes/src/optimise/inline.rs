@@ -10,6 +10,8 @@
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 
+use rayon::prelude::*;
+
 use super::Costs;
 use super::analysis::{CallGraph, ItemId};
 use super::edit::splice;
@@ -40,18 +42,24 @@ fn run(items: &mut Vec<Item>, costs: &Costs) {
     let calls: CallGraph = CallGraph::new(items);
     let mut inliner: Inliner<'_> = Inliner {
         private_calls: calls.private_calls(items),
-        sizes: items.iter().map(|item| item.as_function().map_or(0, Function::size)).collect(),
+        sizes: items.par_iter().map(|item| item.as_function().map_or(0, Function::size)).collect(),
         repeated: SecondaryMap::new(),
         moved: SecondaryMap::new(),
         calls: &calls,
         costs,
     };
-    let mut sites: SecondaryMap<ItemId, Vec<Site>> = SecondaryMap::new();
+    let of_item = |(index, item): (usize, &Item)| {
+        item.as_function()
+            .filter(|_| !calls.callees(ItemId::new(index)).is_empty())
+            .map(|function| find_sites(function, &calls))
+    };
+    let mut sites: Vec<Vec<Site>> =
+        items.par_iter().enumerate().map(of_item).map(Option::unwrap_or_default).collect();
     for &caller in calls.components.iter().rev().flatten() {
-        sites[caller] = inliner.find_sites(function(items, caller), caller);
+        inliner.spread_heat(caller, &mut sites[caller.index()]);
     }
     for &caller in calls.components.iter().flatten() {
-        inliner.inline_into(items, caller, &sites[caller]);
+        inliner.inline_into(items, caller, &sites[caller.index()]);
     }
     let mut ids = (0..).map(ItemId::new);
     items.retain(|_| ids.next().is_some_and(|id| !inliner.moved[id]));
@@ -77,29 +85,13 @@ struct Inliner<'a> {
 }
 
 impl Inliner<'_> {
-    /// The last call of each block comes first, so that splitting a block moves no other call.
-    fn find_sites(&mut self, function: &Function, caller: ItemId) -> Vec<Site> {
-        let mut sites: Vec<Site> = Vec::new();
-        if self.calls.callees(caller).is_empty() {
-            return sites;
-        }
+    /// Callers must come before their callees.
+    fn spread_heat(&mut self, caller: ItemId, sites: &mut [Site]) {
         self.repeated[caller] |= self.calls.is_recursive(caller);
-        let graph: Graph<Block> = function.graph();
-        let loops: Loops<Block> = Loops::new(&graph, &Dominators::new(&graph));
-        for &block in graph.order() {
-            let is_hot: bool = self.repeated[caller] || loops.depth(block) > 0;
-            for &call in function.blocks[block].insts.iter().rev() {
-                if let Some(callee) =
-                    function.values[call].op.direct_call().and_then(|(name, _)| self.calls.function(name))
-                {
-                    self.repeated[callee] |= is_hot;
-                    sites.push(Site { block, call, callee, is_hot });
-                }
-            }
+        for site in sites {
+            site.is_hot |= self.repeated[caller];
+            self.repeated[site.callee] |= site.is_hot;
         }
-        // The deepest loops get the room first.
-        sites.sort_by_key(|site| std::cmp::Reverse(loops.depth(site.block)));
-        sites
     }
 
     fn inline_into(&mut self, items: &mut [Item], caller: ItemId, sites: &[Site]) {
@@ -162,6 +154,23 @@ impl Inliner<'_> {
             _ => size <= if site.is_hot { MAX_HOT } else { MAX_SMALL },
         }
     }
+}
+
+/// The last call of each block comes first, so that splitting a block moves no other call.
+fn find_sites(function: &Function, calls: &CallGraph) -> Vec<Site> {
+    let graph: Graph<Block> = function.graph();
+    let loops: Loops<Block> = Loops::new(&graph, &Dominators::new(&graph));
+    let mut sites: Vec<Site> = Vec::new();
+    for &block in graph.order() {
+        for &call in function.blocks[block].insts.iter().rev() {
+            let callee: Option<ItemId> =
+                function.values[call].op.direct_call().and_then(|(name, _)| calls.function(name));
+            sites.extend(callee.map(|callee| Site { block, call, callee, is_hot: loops.depth(block) > 0 }));
+        }
+    }
+    // The deepest loops get the room first.
+    sites.sort_by_key(|site| std::cmp::Reverse(loops.depth(site.block)));
+    sites
 }
 
 fn function(items: &[Item], id: ItemId) -> &Function {

@@ -36,7 +36,7 @@ fn run(function: &mut Function, aliases: &Aliases<'_>) {
                     .all(|&operand| nest.is_invariant(cycle, operand));
                 // A branch compares for nothing, or nearly so.
                 let is_test: bool = function.blocks[block].exit.operand() == Some(value.into())
-                    && function.binary(value.into()).is_some_and(|(op, ..)| op.is_comparison());
+                    && function.is_comparison(value.into());
                 if is_invariant && !is_test && may_move(function, aliases, &traffic, value) {
                     hoist(function, &mut nest, cycle.entry.from, value);
                 } else {

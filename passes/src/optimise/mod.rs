@@ -45,6 +45,7 @@ pub mod tail_recursion;
 pub mod thread_jumps;
 pub mod track_indices;
 pub mod unroll;
+pub mod unroll_fully;
 pub mod unswitch;
 pub mod use_ranges;
 

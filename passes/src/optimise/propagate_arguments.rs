@@ -37,7 +37,11 @@ struct Signature {
 
 fn run(items: &mut [Item]) {
     let calls: CallGraph = CallGraph::new(items);
-    let signatures: SecondaryMap<ItemId, Option<Signature>> = signatures(items, &calls);
+    let private: SecondaryMap<ItemId, Option<u32>> = calls.private_calls(items);
+    if private.values().all(Option::is_none) {
+        return;
+    }
+    let signatures: SecondaryMap<ItemId, Option<Signature>> = signatures(items, &calls, &private);
     for (index, item) in items.iter_mut().enumerate() {
         let Item::Function(function) = item else { continue };
         for value in function.blocks.values().flat_map(|data| &data.insts) {
@@ -55,12 +59,15 @@ fn run(items: &mut [Item]) {
     }
 }
 
-fn signatures(items: &[Item], calls: &CallGraph) -> SecondaryMap<ItemId, Option<Signature>> {
+fn signatures(
+    items: &[Item],
+    calls: &CallGraph,
+    private: &SecondaryMap<ItemId, Option<u32>>,
+) -> SecondaryMap<ItemId, Option<Signature>> {
     let blank = |id: ItemId| -> Option<Signature> {
         let count: usize = items[id.index()].as_function()?.blocks[Block::ENTRY].params.len();
         Some(Signature { arguments: vec![Argument::Unused; count], is_result_used: false })
     };
-    let private: SecondaryMap<ItemId, Option<u32>> = calls.private_calls(items);
     let mut signatures: SecondaryMap<ItemId, Option<Signature>> =
         private.iter().map(|(id, calls)| (id, calls.and_then(|_| blank(id)))).collect();
     let mut unused: Vec<(ItemId, usize)> = Vec::new();

@@ -11,9 +11,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::SecondaryMap;
-use terrace_base::{BinaryOp, Name, UnaryOp, Width};
+use terrace_base::{BinaryOp, Name};
 
-use super::edit::{Variable, Variables};
+use super::edit::{Variable, Variables, replace_load};
 use crate::Pass;
 use crate::ssa::{Block, Function, Op, Operand, Slot, Substitution, Value};
 
@@ -64,21 +64,6 @@ pub(super) fn split(function: &mut Function, wanted: impl Fn(Slot) -> bool) {
         }
     }
     substitution.apply(function);
-}
-
-/// Gives a load the result that it has if `stored` was stored there.
-pub(super) fn replace_load(
-    function: &mut Function,
-    substitution: &mut Substitution,
-    load: Value,
-    width: Width,
-    stored: Operand,
-) {
-    match width {
-        Width::I32 => substitution.replace(load, stored),
-        Width::I8 => function.values[load].op = Op::Unary(UnaryOp::SignExtend8, stored),
-        Width::U8 => function.values[load].op = Op::Binary(BinaryOp::And, [stored, Operand::Int(255)]),
-    }
 }
 
 fn separate_cells(function: &Function) -> Cells {

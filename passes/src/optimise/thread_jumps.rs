@@ -87,7 +87,5 @@ fn passes_its_condition(function: &Function, id: EdgeId) -> bool {
         target.params.iter().position(|&param| target.exit.operand() == Some(param.into()));
     matches!((&function.blocks[id.from].exit, &target.exit), (Exit::Jump(_), Exit::Branch(..)))
         && target.insts.is_empty()
-        && index
-            .and_then(|index| function.binary(function.edge(id).args[index]))
-            .is_some_and(|(op, ..)| op.is_comparison())
+        && index.is_some_and(|index| function.is_comparison(function.edge(id).args[index]))
 }

@@ -138,6 +138,10 @@ impl Function {
         }
     }
 
+    pub(crate) fn is_comparison(&self, operand: Operand) -> bool {
+        self.binary(operand).is_some_and(|(op, ..)| op.is_comparison())
+    }
+
     /// The operand as a base plus a constant. The base of an integer is 0.
     pub fn split_offset(&self, mut operand: Operand) -> Term {
         // Without a bound, a long chain of additions would take quadratic time.

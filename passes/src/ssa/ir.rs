@@ -143,12 +143,7 @@ impl Edge {
 impl Function {
     /// Adds an empty block that ends in [`Exit::Unreachable`].
     pub fn add_block(&mut self) -> Block {
-        self.blocks.push(BlockData {
-            params: Vec::new(),
-            insts: Vec::new(),
-            exit: Exit::Unreachable,
-            exit_span: Span::NONE,
-        })
+        self.add_exit(Exit::Unreachable, Span::NONE)
     }
 
     /// Makes an instruction, which the caller then lists in a block.

@@ -55,9 +55,15 @@ struct Global {
     escapes: bool,
 }
 
+/// What one look at a function finds, so that the summary need not fetch it into the cache again.
 struct Local {
     graph: Graph<Block>,
     pointers: Pointers,
+    /// Where each load and each store goes, if that is known and existed before the call.
+    loads: Vec<Option<Name>>,
+    stores: Vec<Option<Name>>,
+    /// The callee of each call, if it is direct.
+    calls: Vec<Option<Name>>,
 }
 
 /// The answers for one function, as it was when the pass began.
@@ -105,30 +111,50 @@ impl Aliases<'_> {
         let (base, offset): Term = function.split_offset(address);
         let object: Option<Object> = self.local.pointers.object(base);
         let regions: Regions = match object {
-            None => self.summary.escaped,
-            Some(Object::Symbol(name)) => {
-                self.summary.globals.get(&name).map_or(ELSEWHERE, |global| global.regions)
-            }
+            None => self.summary.regions(None),
+            Some(Object::Symbol(name)) => self.summary.regions(Some(name)),
             Some(object) if self.is_private(object) => LOCAL,
             Some(_) => ELSEWHERE,
         };
         Place { base, offset, size, object, regions }
     }
+}
+
+impl Local {
+    fn new(function: &Function, allocator: Option<Name>) -> Local {
+        let graph: Graph<Block> = function.graph();
+        let pointers: Pointers = Pointers::new(function, &graph, allocator);
+        let [mut loads, mut stores, mut calls]: [Vec<Option<Name>>; 3] = Default::default();
+        for op in function.insts().map(|value| &function.values[value].op) {
+            let (list, address): (&mut Vec<Option<Name>>, Operand) = match *op {
+                Op::Load(_, address) => (&mut loads, address),
+                Op::Store(_, [address, _]) => (&mut stores, address),
+                Op::Call(_) => {
+                    calls.push(op.direct_call().map(|(callee, _)| callee));
+                    continue;
+                }
+                _ => continue,
+            };
+            match pointers.object(function.split_offset(address).0) {
+                None => list.push(None),
+                Some(Object::Symbol(name)) => list.push(Some(name)),
+                // What a call creates, its caller has not touched before.
+                Some(Object::Slot(_) | Object::Heap(_)) => {}
+            }
+        }
+        Local { graph, pointers, loads, stores, calls }
+    }
 
     /// What the function does by itself and through functions that the program does not define.
-    fn own_effect(&self, function: &Function) -> Effect {
-        let loops: bool = self.graph().order().iter().any(|&block| self.graph().heads_cycle(block));
-        // What a call creates, its caller has not touched before.
-        let outer = |place: Place| -> Regions {
-            if place.object.is_some_and(Object::is_local) { 0 } else { place.regions }
+    fn effect(&self, summary: &Summary) -> Effect {
+        let regions = |all: &[Option<Name>]| all.iter().fold(0, |set, &object| set | summary.regions(object));
+        let own: Effect = Effect {
+            reads: regions(&self.loads),
+            writes: regions(&self.stores),
+            is_observable: false,
+            may_not_return: self.graph.order().iter().any(|&block| self.graph.heads_cycle(block)),
         };
-        let effects =
-            function.insts().filter_map(|value| self.access(function, value)).map(|access| match access {
-                Access::Load(place) => Effect { reads: outer(place), ..Effect::default() },
-                Access::Store(place) => Effect { writes: outer(place), ..Effect::default() },
-                Access::Call(effect) => effect,
-            });
-        effects.fold(Effect { may_not_return: loops, ..Effect::default() }, Effect::and)
+        self.calls.iter().map(|&callee| summary.effect_of(callee)).fold(own, Effect::and)
     }
 }
 
@@ -137,10 +163,7 @@ impl Summary {
         let malloc: Name = Name::new("malloc");
         let allocator: Option<Name> =
             (cx.whole_program && items.iter().all(|item| item.name() != malloc)).then_some(malloc);
-        let analyse = |function: &Function| -> Local {
-            let graph: Graph<Block> = function.graph();
-            Local { pointers: Pointers::new(function, &graph, allocator), graph }
-        };
+        let analyse = |function: &Function| Local::new(function, allocator);
         let locals: Vec<Option<Local>> =
             items.par_iter().map(|item| item.as_function().map(analyse)).collect();
         let mut summary: Summary = Summary {
@@ -156,13 +179,22 @@ impl Summary {
 
     /// What a call may do.
     pub fn effect(&self, call: &Op) -> Effect {
+        self.effect_of(call.direct_call().map(|(callee, _)| callee))
+    }
+
+    /// Where an address in this global, or an unknown one, may point.
+    fn regions(&self, global: Option<Name>) -> Regions {
+        global.map_or(self.escaped, |name| self.globals.get(&name).map_or(ELSEWHERE, |global| global.regions))
+    }
+
+    fn effect_of(&self, callee: Option<Name>) -> Effect {
         let touching = |regions: Regions| Effect {
             reads: regions,
             writes: regions,
             is_observable: true,
             may_not_return: true,
         };
-        match call.direct_call().map(|(callee, _)| self.effects.get(&callee)) {
+        match callee.map(|callee| self.effects.get(&callee)) {
             Some(Some(&effect)) => effect,
             // The runtime calls nothing back, and another program may.
             Some(None) if self.whole_program => touching(self.escaped),
@@ -192,12 +224,12 @@ impl Summary {
             self.effects.insert(name.into(), Effect { reads, is_observable: true, ..Effect::default() });
         }
         self.effects.extend(items.iter().map(|item| (item.name(), Effect::default())));
-        let own = items.par_iter().zip(locals).map(|(item, local)| match (item, local) {
-            (Item::Function(function), Some(local)) => Aliases { summary: self, local }.own_effect(function),
-            _ => Effect::default(),
-        });
+        let own =
+            locals.par_iter().map(|local| local.as_ref().map(|local| local.effect(self)).unwrap_or_default());
         let mut effects: Vec<Effect> = own.collect();
-        let calls: CallGraph = CallGraph::new(items);
+        let calls: CallGraph = CallGraph::with_callees(items, |index| {
+            locals[index].iter().flat_map(|local| &local.calls).flatten().copied()
+        });
         for members in &calls.components {
             let reached = members.iter().flat_map(|&member| calls.callees(member)).chain(members);
             let start: Effect =

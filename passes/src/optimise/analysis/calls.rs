@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use terrace_base::Name;
 
 use crate::graph::Graph;
-use crate::ssa::{Function, Item};
+use crate::ssa::Item;
 
 /// A position in the list of items.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,15 +24,26 @@ pub struct CallGraph {
 
 impl CallGraph {
     pub fn new(items: &[Item]) -> CallGraph {
+        CallGraph::with_callees(items, |index| {
+            let ops = items[index]
+                .as_function()
+                .into_iter()
+                .flat_map(|function| function.insts().map(|value| &function.values[value].op));
+            ops.filter_map(|op| Some(op.direct_call()?.0))
+        })
+    }
+
+    /// `names` gives the callee of each direct call in the item at a position.
+    pub fn with_callees<I: Iterator<Item = Name>>(
+        items: &[Item],
+        names: impl Fn(usize) -> I + Sync,
+    ) -> CallGraph {
         let functions = items.iter().enumerate().filter(|(_, item)| item.as_function().is_some());
         let functions: FxHashMap<Name, ItemId> =
             functions.map(|(index, item)| (item.name(), ItemId::new(index))).collect();
-        let callees_of = |function: &Function| -> Vec<ItemId> {
-            let calls = function.insts().filter_map(|value| function.values[value].op.direct_call());
-            calls.filter_map(|(callee, _)| functions.get(&callee).copied()).collect()
-        };
-        let callees: Vec<Vec<ItemId>> =
-            items.par_iter().map(|item| item.as_function().map_or(Vec::new(), callees_of)).collect();
+        let callees_of =
+            |index: usize| names(index).filter_map(|callee| functions.get(&callee).copied()).collect();
+        let callees: Vec<Vec<ItemId>> = (0..items.len()).into_par_iter().map(callees_of).collect();
         let mut calls: CallGraph =
             CallGraph { functions, callees, components: Vec::new(), component: SecondaryMap::new() };
         calls.find_components(items);
@@ -58,12 +69,18 @@ impl CallGraph {
 
     /// For each function that is only ever called directly from this program, by how many calls.
     pub fn private_calls(&self, items: &[Item]) -> SecondaryMap<ItemId, Option<u32>> {
+        if items.iter().filter_map(Item::as_function).all(|function| function.exported) {
+            return SecondaryMap::new();
+        }
         let mut calls: SecondaryMap<ItemId, u32> = SecondaryMap::new();
         let mut mentions: SecondaryMap<ItemId, u32> = SecondaryMap::new();
         self.callees.iter().flatten().for_each(|&callee| calls[callee] += 1);
-        for item in items {
-            item.for_each_symbol(|name| self.function(name).into_iter().for_each(|id| mentions[id] += 1));
-        }
+        let mentioned = items.par_iter().flat_map_iter(|item| {
+            let mut ids: Vec<ItemId> = Vec::new();
+            item.for_each_symbol(|name| ids.extend(self.function(name)));
+            ids
+        });
+        mentioned.collect::<Vec<ItemId>>().into_iter().for_each(|id| mentions[id] += 1);
         let functions = self.components.iter().flatten();
         functions
             .map(|&id| {
