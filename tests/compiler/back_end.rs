@@ -82,6 +82,26 @@ fn more_values_than_registers_survive_calls_and_loops() {
     check("many.c", &source, &format!("result={expected}\n"), &["-O0", "-O2"]);
 }
 
+/// Exact liveness would take blocks times variables.
+#[test]
+fn hundreds_of_variables_live_across_a_thousand_branches() {
+    const COUNT: usize = 300;
+    let pair = |n: usize| (n * 7 % COUNT, n * 13 % COUNT);
+    let declare: String = (0..COUNT).map(|n| format!("int v{n} = {n};")).collect();
+    let body: String =
+        (0..1000).map(|n| format!("if (v{} < v{}) v{0} = v{1} + i;", pair(n).0, pair(n).1)).collect();
+    let sum: String = (0..COUNT).map(|n| format!("s = s * 3 + v{n};")).collect();
+    let source = format!(
+        "int main() {{ int s = 0; int i = 1; {declare} while (i < 4) {{ {body} i = i + 1; }} {sum} return s; }}"
+    );
+    let mut values: Vec<i32> = (0..COUNT as i32).collect();
+    for (i, (a, b)) in (1..4).flat_map(|i| (0..1000).map(move |n| (i, pair(n)))) {
+        values[a] = if values[a] < values[b] { values[b] + i } else { values[a] };
+    }
+    let expected = values.iter().fold(0i32, |sum, value| sum.wrapping_mul(3).wrapping_add(*value));
+    check("live.c", &source, &format!("result={expected}\n"), &["-O0"]);
+}
+
 #[test]
 fn output_does_not_depend_on_the_number_of_threads() {
     let folder = Folder::with(&[("large.c", &terrace_testgen::large(600, 1, false))]);

@@ -8,11 +8,15 @@
 //! Two registers can be one if, wherever both are live, they hold the same value. The copies that
 //! run most often are tried first.
 
+use std::collections::BTreeMap;
+
 use cranelift_entity::PrimaryMap;
+use smallvec::SmallVec;
 use terrace_machine::Arg;
 use terrace_machine::tables::{Isa, RegSet};
 
-use super::allocate::ranges::{Life, Ranges, Segment};
+use super::allocate::occupancy::Occupancy;
+use super::allocate::ranges::{Ranges, Segment};
 use super::code::{AnyReg, Function, Virtual, as_copy};
 use crate::{Cx, Pass};
 
@@ -27,29 +31,25 @@ fn run(function: &mut Function<AnyReg>, isa: &Isa, _: &Cx<'_>) {
     {
         return;
     }
-    let Ranges { mut lives, taken, mut copies } = Ranges::new(function, isa);
+    let Ranges { lives, taken, mut copies } = Ranges::new(function, isa);
     let mut leaders: PrimaryMap<Virtual, Virtual> = function.virtuals.keys().collect();
-    // For each merged register, those of the machine that it could have.
-    let mut usable: PrimaryMap<Virtual, Option<RegSet>> = function.virtuals.keys().map(|_| None).collect();
+    let mut groups: PrimaryMap<Virtual, Group> = lives
+        .into_iter()
+        .map(|(_, life)| Group { own: life.segments, allowed: life.allowed, ..Group::default() })
+        .collect();
     copies.sort_by(|a, b| b.2.total_cmp(&a.2));
     for (to, from, _) in copies {
         let (AnyReg::Virtual(to), AnyReg::Virtual(from)) = (to, from) else { continue };
         let mut pair: [Virtual; 2] = [to, from].map(|reg| leader(&mut leaders, reg));
-        pair.sort_by_key(|&reg| lives[reg].segments.len());
+        pair.sort_by_key(|&reg| groups[reg].own.len() + groups[reg].joined.len());
         let [small, large]: [Virtual; 2] = pair;
-        let [a, b]: [RegSet; 2] = pair.map(|reg| {
-            *usable[reg].get_or_insert_with(|| lives[reg].allowed - taken.during(&lives[reg].segments))
-        });
-        if small == large
-            || !a.intersects(b)
-            || lives[small].segments.iter().any(|segment| clashes(&lives[large], segment))
-        {
+        let Ok([from, into]) = groups.get_disjoint_mut(pair) else { continue };
+        let usable: RegSet = from.usable(&taken) & into.usable(&taken);
+        if usable.is_empty() || from.segments().any(|segment| into.clashes(segment)) {
             continue;
         }
-        std::mem::take(&mut lives[small].segments)
-            .into_iter()
-            .for_each(|segment| insert(&mut lives[large], segment));
-        (leaders[small], usable[large]) = (large, Some(a & b));
+        std::mem::take(from).segments().for_each(|segment| into.join(segment));
+        (leaders[small], into.usable) = (large, Some(usable));
         function.virtuals[large] = function.virtuals[large].or(function.virtuals[small]);
     }
     for data in function.blocks.values_mut() {
@@ -72,23 +72,45 @@ fn leader(leaders: &mut PrimaryMap<Virtual, Virtual>, mut reg: Virtual) -> Virtu
     reg
 }
 
-/// The positions of the segments that overlap this one.
-fn overlapping(life: &Life, segment: &Segment) -> std::ops::Range<usize> {
-    let first: usize = life.segments.partition_point(|own| own.end <= segment.start);
-    first..first + life.segments[first..].iter().take_while(|own| own.start < segment.end).count()
+/// Registers that have become one.
+#[derive(Default)]
+struct Group {
+    /// Where its leader is live.
+    own: SmallVec<[Segment; 2]>,
+    /// Where the others are, by the end of each segment. Inserting into one long list would be quadratic.
+    joined: BTreeMap<u32, Segment>,
+    allowed: RegSet,
+    /// The machine's registers that it could have, once that has been asked.
+    usable: Option<RegSet>,
 }
 
-fn clashes(life: &Life, segment: &Segment) -> bool {
-    life.segments[overlapping(life, segment)].iter().any(|own| own.value != segment.value)
-}
+impl Group {
+    fn usable(&mut self, taken: &Occupancy) -> RegSet {
+        *self.usable.get_or_insert_with(|| self.allowed - taken.during(&self.own))
+    }
 
-fn insert(life: &mut Life, segment: Segment) {
-    let positions: std::ops::Range<usize> = overlapping(life, &segment);
-    let join = |all: Segment, own: Segment| Segment {
-        start: all.start.min(own.start),
-        end: all.end.max(own.end),
-        ..all
-    };
-    let joined: Segment = life.segments.drain(positions.clone()).fold(segment, join);
-    life.segments.insert(positions.start, joined);
+    fn segments(&self) -> impl Iterator<Item = Segment> {
+        self.own.iter().chain(self.joined.values()).copied()
+    }
+
+    fn clashes(&self, segment: Segment) -> bool {
+        let starts_before = |other: &&Segment| other.start < segment.end;
+        let first: usize = self.own.partition_point(|own| own.end <= segment.start);
+        let joined = self.joined.range(segment.start + 1..).map(|(_, other)| other).take_while(starts_before);
+        self.own[first..]
+            .iter()
+            .take_while(starts_before)
+            .chain(joined)
+            .any(|other| other.value != segment.value)
+    }
+
+    fn join(&mut self, mut segment: Segment) {
+        while let Some((_, &other)) = self.joined.range(segment.start + 1..).next()
+            && other.start < segment.end
+        {
+            self.joined.remove(&other.end);
+            (segment.start, segment.end) = (segment.start.min(other.start), segment.end.max(other.end));
+        }
+        self.joined.insert(segment.end, segment);
+    }
 }

@@ -31,21 +31,18 @@ const OPTIMISATIONS: &str = "split-slots,simplify,reassociate,gvn,rotate-loops,s
 
 pub fn pass() -> Pass {
     Pass::whole(NAME, "Adds the start-up code and what the program needs of the runtime", |units, cx| {
-        if cx.runtime.is_some() { link(units, true, cx) } else { add_helpers(units, cx) }
+        if cx.runtime.is_some() { link(units, cx) } else { add_helpers(units, cx) }
     })
 }
 
-/// Hand-written code need not have a `main`. Without one it starts at its first instruction.
-pub fn link(units: Vec<Unit>, needs_main: bool, cx: &Cx<'_>) -> Vec<Unit> {
+fn link(units: Vec<Unit>, cx: &Cx<'_>) -> Vec<Unit> {
     let defined: FxHashSet<Name> = units.par_iter().flat_map_iter(Unit::definitions).collect();
     let outside = |unit: &Unit| {
         unit.references().filter(|(name, _)| !defined.contains(name)).collect::<Vec<(Name, Span)>>()
     };
     let mut wanted: Vec<(Name, Span)> = units.par_iter().flat_map_iter(outside).collect();
     wanted.reverse();
-    if needs_main || defined.contains(&Name::new("main")) {
-        wanted.push((Name::new(Object::START), Span::NONE));
-    }
+    wanted.push((Name::new(Object::START), Span::NONE));
     let added: Vec<Unit> =
         gather(wanted, defined, cx, |name, span| cx.error(undefined(name, span, &units, cx.isa())));
     let mut needed: FxHashSet<Name> = added.iter().flat_map(Unit::references).map(|(name, _)| name).collect();

@@ -7,7 +7,6 @@
 //! | `listing` | Straight lists of instructions, labels and data |
 //! | `object` | Bytes |
 
-mod based_frame;
 pub mod code;
 
 pub mod allocate;

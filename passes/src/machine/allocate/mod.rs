@@ -9,6 +9,7 @@
 //! Hennessy). Those that find nothing free are spilled, which leaves only tiny ranges around their
 //! uses; these go first in the next round. Each round spills some for good, so the rounds end.
 
+pub mod occupancy;
 pub mod ranges;
 mod spill;
 

@@ -3,13 +3,15 @@
 //! An instruction has two points: it reads at the first and writes at the second. So its result
 //! may share a register with an operand that it is the last to read.
 
+use std::ops::Range;
+
 use cranelift_entity::{EntityRef, PrimaryMap};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 use terrace_machine::tables::{Effects, Isa, MAX_REGISTERS, RegSet};
 
-use crate::graph::Lists;
-use crate::machine::code::{AnyReg, Function, Virtual, as_copy, is_call, liveness};
-use crate::ssa::Block;
+use super::occupancy::Occupancy;
+use crate::machine::code::liveness::Liveness;
+use crate::machine::code::{AnyReg, BlockData, Function, Virtual, as_copy, is_call, liveness};
 
 pub struct Ranges {
     pub lives: PrimaryMap<Virtual, Life>,
@@ -28,6 +30,8 @@ pub struct Life {
     /// How often it is read or written.
     pub weight: f32,
     pub writes: u32,
+    /// Whether its segment is only a bound on where it is live, and may hold several values.
+    is_rough: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -43,12 +47,13 @@ const ON_ENTRY: u32 = 1 << 31;
 
 impl Ranges {
     pub fn new(function: &Function<AnyReg>, isa: &Isa) -> Ranges {
-        let live_out: Lists<Block, Virtual> = liveness::virtuals_out(function, &function.graph(), isa);
+        let Liveness { out: live_out, far_reaching } = liveness::virtuals(function, &function.graph(), isa);
         let (allocatable, points): (RegSet, usize) =
-            (isa.abi.allocatable(), function.blocks.values().map(|data| 2 * data.insts.len() + 2).sum());
+            (isa.abi.allocatable(), function.blocks.values().map(|data| points_in(data) as usize).sum());
         let lives: PrimaryMap<Virtual, Life> =
             function.virtuals.keys().map(|_| Life { allowed: allocatable, ..Life::default() }).collect();
         let mut ranges: Ranges = Ranges { lives, taken: Occupancy::new(points), copies: Vec::new() };
+        far_reaching.iter().for_each(|&reg| ranges.lives[reg].is_rough = true);
         let (mut point, mut set_at): (u32, [u32; MAX_REGISTERS]) = (0, [0; MAX_REGISTERS]);
         for (block, data) in &function.blocks {
             let (start, weight): (u32, f32) = (point, data.weight());
@@ -65,8 +70,9 @@ impl Ranges {
                     AnyReg::Virtual(reg) => {
                         let life: &mut Life = &mut ranges.lives[reg];
                         (life.allowed, life.weight) = (life.allowed & class, life.weight + weight);
-                        last_read =
-                            if access.reads { Some(life.reach(reg, start, point - 1)) } else { last_read };
+                        if access.reads {
+                            last_read = Some(life.reach(reg, start, point - 1)).filter(|_| !life.is_rough);
+                        }
                         written.extend((access.writes && !written.contains(&reg)).then_some(reg));
                     }
                 });
@@ -93,8 +99,45 @@ impl Ranges {
             point += 2;
             live_out[block].iter().for_each(|&reg| _ = ranges.lives[reg].reach(reg, start, point));
         }
+        if !far_reaching.is_empty() {
+            ranges.widen(function, &far_reaching);
+        }
         ranges
     }
+
+    /// Gives each of these one segment, from its first to its last mention. A path can leave that stretch
+    /// and come back only by a backward edge, so the segment also covers all such edges that it touches.
+    fn widen(&mut self, function: &Function<AnyReg>, registers: &[Virtual]) {
+        let mut starts: Vec<u32> = vec![0];
+        function.blocks.values().for_each(|data| starts.push(starts[starts.len() - 1] + points_in(data)));
+        let mut cycles: Vec<Range<u32>> = Vec::new();
+        for (block, data) in &function.blocks {
+            let Some(target) = data.successors().min().filter(|&target| target <= block) else { continue };
+            let mut cycle: Range<u32> = starts[target.index()]..starts[block.index() + 1];
+            while let Some(earlier) = cycles.pop_if(|earlier| earlier.end > cycle.start) {
+                cycle.start = cycle.start.min(earlier.start);
+            }
+            cycles.push(cycle);
+        }
+        let around = |point: u32| {
+            cycles
+                .get(cycles.partition_point(|cycle| cycle.end <= point))
+                .filter(|cycle| cycle.contains(&point))
+        };
+        for &reg in registers {
+            let segments: &mut SmallVec<[Segment; 2]> = &mut self.lives[reg].segments;
+            let (start, end): (u32, u32) = (segments[0].start, segments[segments.len() - 1].end);
+            *segments = smallvec![Segment {
+                start: around(start).map_or(start, |cycle| cycle.start),
+                end: around(end - 1).map_or(end, |cycle| cycle.end),
+                value: ON_ENTRY | reg.index() as u32,
+            }];
+        }
+    }
+}
+
+fn points_in(data: &BlockData<AnyReg>) -> u32 {
+    2 * data.insts.len() as u32 + 2
 }
 
 impl Life {
@@ -116,45 +159,5 @@ impl Life {
                 on_entry
             }
         }
-    }
-}
-
-/// Which of the machine's registers are in use at each point.
-pub struct Occupancy {
-    points: Vec<RegSet>,
-    /// For each run of [`RUN`] points, those in use anywhere in it, which makes long ranges cheap.
-    runs: Vec<RegSet>,
-}
-
-const RUN: usize = 64;
-
-impl Occupancy {
-    fn new(points: usize) -> Occupancy {
-        Occupancy { points: vec![RegSet::EMPTY; points], runs: vec![RegSet::EMPTY; points / RUN + 1] }
-    }
-
-    #[inline]
-    pub fn add(&mut self, start: u32, end: u32, registers: RegSet) {
-        let (start, end): (usize, usize) = (start as usize, end as usize);
-        self.points[start..end]
-            .iter_mut()
-            .chain(&mut self.runs[start / RUN..end.div_ceil(RUN)])
-            .for_each(|set| *set |= registers);
-    }
-
-    /// Those in use anywhere in these segments.
-    #[inline]
-    pub fn during(&self, segments: &[Segment]) -> RegSet {
-        let any = |sets: &[RegSet]| sets.iter().fold(RegSet::EMPTY, |all, &set| all | set);
-        segments.iter().fold(RegSet::EMPTY, |all, segment| {
-            let (start, end): (usize, usize) = (segment.start as usize, segment.end as usize);
-            let (first, last): (usize, usize) = (start.div_ceil(RUN), end / RUN);
-            if first >= last {
-                return all | any(&self.points[start..end]);
-            }
-            all | any(&self.points[start..first * RUN])
-                | any(&self.runs[first..last])
-                | any(&self.points[last * RUN..end])
-        })
     }
 }

@@ -9,6 +9,8 @@
 //! From the stack pointer on, a frame holds the outgoing arguments, the small slots and saved registers
 //! (which so get short offsets), the large slots, and what is pushed: registers and return address.
 
+mod based;
+
 use terrace_base::{Diagnostic, Span};
 use terrace_machine::tables::{Abi, FormId, Hooks, Isa, Reg, RegSet};
 use terrace_machine::{Address, Arg, Base, Inst};
@@ -17,7 +19,7 @@ use super::code::{Exit, Function};
 use crate::ssa::Block;
 use crate::{Cx, Pass};
 
-pub(super) const MAX_FRAME: u64 = 1 << 30;
+const MAX_FRAME: u64 = 1 << 30;
 
 pub fn pass() -> Pass {
     super::on_code("lay-out-frame", "Places slots in the frame, and adds prologue and epilogue", run)
@@ -30,7 +32,7 @@ pub fn from_stack_pointer(abi: &Abi, depth: u32, size: u32) -> i32 {
 
 fn run(function: &mut Function<Reg>, isa: &Isa, cx: &Cx<'_>) {
     let done: Option<()> = match &isa.abi.frames {
-        Some(frames) => super::based_frame::lay_out(function, isa, frames),
+        Some(frames) => based::lay_out(function, isa, frames),
         None => Frame::new(function, isa).map(|frame| {
             let prologue: Vec<Inst> = frame.prologue(&isa.abi, function.span);
             fill_in(function, &frame.offsets, prologue, |span| frame.epilogue(&isa.abi, span));
@@ -45,7 +47,7 @@ fn run(function: &mut Function<Reg>, isa: &Isa, cx: &Cx<'_>) {
 }
 
 /// Puts offsets in the place of slots, and adds the code at the start and before each return.
-pub(super) fn fill_in(
+fn fill_in(
     function: &mut Function<Reg>,
     offsets: &[i32],
     prologue: Vec<Inst>,
@@ -66,7 +68,7 @@ pub(super) fn fill_in(
 }
 
 /// Those that the function uses and its caller expects back.
-pub(super) fn saved_registers(function: &Function<Reg>, abi: &Abi) -> RegSet {
+fn saved_registers(function: &Function<Reg>, abi: &Abi) -> RegSet {
     let args = function.insts().flat_map(|inst| &inst.args);
     args.filter_map(|arg| if let Arg::Reg(reg) = arg { Some(*reg) } else { None }).collect::<RegSet>()
         & abi.saved

@@ -13,9 +13,9 @@ use terrace_base::Span;
 use terrace_machine::tables::{Abi, FormId, Frames, Isa, Reg};
 use terrace_machine::{Arg, Inst};
 
-use super::code::{Function, is_call};
-use super::lay_out_frame::{MAX_FRAME, fill_in, from_stack_pointer, saved_registers};
+use super::{MAX_FRAME, fill_in, from_stack_pointer, saved_registers};
 use crate::languages::{is_made_up, stem};
+use crate::machine::code::{Function, is_call};
 
 /// `None` if the frame is too large.
 pub(super) fn lay_out(function: &mut Function<Reg>, isa: &Isa, frames: &Frames) -> Option<()> {
