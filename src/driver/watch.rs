@@ -39,7 +39,7 @@ pub struct Watch<'a> {
 
 impl Watch<'_> {
     /// The names that dumps and diffs are wanted for.
-    pub fn shown(&self) -> impl Iterator<Item = &str> {
+    fn shown(&self) -> impl Iterator<Item = &str> {
         [&self.dump_before, &self.dump_after, &self.diff_after]
             .into_iter()
             .flat_map(|selection| &selection.0)

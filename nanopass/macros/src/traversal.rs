@@ -85,7 +85,7 @@ fn translate(grammar: &Grammar, parent: &syn::Path, nonterminal: &Nonterminal, b
         /// Calls the method for the node's form, and hands the node's span on to the result.
         fn #walk(&mut self, node: #from #name) -> #to #name {
             let span: #framework::Span = node.span;
-            // The box is freed before the new one is made, so the allocator hands the same one back.
+            // The box is freed before the new one is made, so a tree never takes twice its room.
             let form: #from #form_type = { let form = node.form; *form };
             match form { #(#arms)* }.at(span)
         }

@@ -64,7 +64,6 @@ fn name_of(item: &Item) -> Name {
 
 /// As in C, a global without a value may be declared in each file.
 fn merge(items: Vec<Item>, cx: &Cx<'_>) -> Vec<Item> {
-    let is_tentative = |data: &Data| data.contents.iter().all(|datum| matches!(datum, Datum::Zeros(_)));
     let (mut merged, mut positions): (Vec<Item>, FxHashMap<Name, usize>) = Default::default();
     for item in items {
         let position: usize = *positions.entry(name_of(&item)).or_insert(merged.len());
@@ -74,9 +73,9 @@ fn merge(items: Vec<Item>, cx: &Cx<'_>) -> Vec<Item> {
         };
         match (&*earlier.form, &*item.form) {
             (ItemForm::Data { data: old }, ItemForm::Data { data: new })
-                if cells_of(old) == cells_of(new) && (is_tentative(old) || is_tentative(new)) =>
+                if cells_of(old) == cells_of(new) && (old.is_zeroed() || new.is_zeroed()) =>
             {
-                if is_tentative(old) {
+                if old.is_zeroed() {
                     *earlier = item;
                 }
             }
