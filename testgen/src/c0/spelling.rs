@@ -31,9 +31,10 @@ impl Speller {
     pub fn program(&mut self, items: &[String]) -> String {
         let text: String = items.join(";\n");
         match self.spelling {
-            Spelling::C => {
-                format!("#include <stdbool.h>\n#include <stdlib.h>\ntypedef unsigned uint;\n{text}\n")
-            }
+            // Only the compiler's own headers, since a cross compiler may have no C library.
+            Spelling::C => format!(
+                "#include <stdbool.h>\n#include <stddef.h>\nvoid *calloc(size_t, size_t);\ntypedef unsigned uint;\n{text}\n"
+            ),
             Spelling::Book if self.dice.percent(50) => text + "~\n",
             _ => text + "\n",
         }
