@@ -1,6 +1,8 @@
 //! The commands, and the flags that all of them take.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
+use std::path::Path;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -44,6 +46,40 @@ pub enum Command {
     Isa(isa::Isa),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
+}
+
+impl Arguments {
+    /// Exits if they are wrong. Flags may stand before the command too.
+    pub fn read(words: impl Iterator<Item = OsString>) -> Arguments {
+        // A bare `-O` must not take the next word as its level.
+        let mut words: Vec<OsString> =
+            words.map(|word| if word == "-O" { "-O2".into() } else { word }).collect();
+        if let Some(position) = Arguments::command_position(&words) {
+            words[1..=position].rotate_right(1);
+        }
+        Arguments::parse_from(words)
+    }
+
+    /// A word that names a command is one, unless it is the value of a flag or the name of a file.
+    fn command_position(words: &[OsString]) -> Option<usize> {
+        let definition: clap::Command = Arguments::command();
+        let takes_next = |word: &str| {
+            let mut valued = definition.get_arguments().filter(|flag| flag.get_action().takes_values());
+            valued.any(|flag| {
+                flag.get_long().is_some_and(|long| word == format!("--{long}"))
+                    || flag.get_short().is_some_and(|short| word == format!("-{short}"))
+            })
+        };
+        let mut position: usize = 1;
+        while let Some(flag) =
+            words.get(position)?.to_str().filter(|word| word.starts_with('-') && !matches!(*word, "-" | "--"))
+        {
+            position += 1 + usize::from(takes_next(flag));
+        }
+        let is_command: bool =
+            definition.find_subcommand(&words[position]).is_some() && !Path::new(&words[position]).is_file();
+        is_command.then_some(position)
+    }
 }
 
 pub fn completions(shell: clap_complete::Shell) -> Vec<u8> {

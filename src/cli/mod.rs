@@ -31,7 +31,7 @@ use report::{Failure, Status};
 use terrace_base::Sources;
 
 /// Gives the exit status.
-pub fn execute(arguments: Arguments) -> u8 {
+pub fn execute(arguments: &Arguments) -> u8 {
     let mut sources: Sources = Sources::default();
     let result: Result<Status, Failure> = match &arguments.command {
         None => compile::execute(&arguments.compile, &mut sources, arguments.message_format),

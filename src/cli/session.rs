@@ -13,8 +13,8 @@ use terrace_passes::optimise::Level;
 use terrace_passes::pipeline::{self, Stage};
 use terrace_passes::{Pass, PassList, Program};
 
-use super::files;
 use super::report::{Failure, note};
+use super::{binary, files};
 
 const EXAMPLE: &str = include_str!("../../examples/sum.c");
 
@@ -110,7 +110,14 @@ impl Inputs {
         }
         for path in &self.files {
             self.refuse_non_source(path)?;
-            Inputs::add(path, files::read(path)?, sources);
+            let bytes: Vec<u8> = files::read(path)?;
+            if !matches!(binary::identify(path, &bytes), Ok(None)) {
+                return Err(Failure::input(format!(
+                    "`{}` is machine code: `terrace disasm` and `terrace run` take one such file",
+                    files::name_of(path)
+                )));
+            }
+            Inputs::add(path, bytes, sources);
         }
         Ok(())
     }

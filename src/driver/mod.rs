@@ -31,8 +31,8 @@ use terrace_passes::{Context, Goal, Pass, PassList, Program, Runtime, ssa};
 pub use watch::{Observer, Selection, Watch};
 
 /// Trees are walked recursively, so threads that compile need this much stack for the deepest
-/// nesting that the front ends accept. Only what is used takes memory.
-pub const STACK_SIZE: usize = 512 << 20;
+/// nesting that the front ends accept. Only what is used takes memory. Unoptimised code has larger frames.
+pub const STACK_SIZE: usize = if cfg!(debug_assertions) { 512 << 20 } else { 160 << 20 };
 
 pub type Errors = Vec<Diagnostic>;
 

@@ -145,7 +145,6 @@ fn there_are_completions_and_a_version() {
 #[test]
 fn a_misplaced_command_or_assembly_file_is_wrong_usage() {
     let folder = Folder::with(&[("a.c", GOOD), ("a.s", "nop")]);
-    folder.terrace("-O0 run a.c").fails(2, &["`terrace run ...`"]);
     folder.terrace("chek a.c").fails(2, &["`terrace check ...`"]);
     folder.terrace("check a.s").fails(2, &["`a.s` is assembly"]);
 }
@@ -191,4 +190,30 @@ fn random_numbers_cover_their_range() {
     faces.sort();
     faces.dedup();
     assert_eq!(faces, ['0', '1', '2', '3', '4', '5']);
+}
+
+#[test]
+fn flags_may_stand_before_the_command() {
+    let folder = Folder::with(&[("a.c", "int main() { return x; }"), ("check", "int main() { return 7; }")]);
+    let expected = folder.terrace("run --stats --target=m68k -O0").stderr;
+    assert_eq!(folder.terrace("--target m68k -O0 --threads=100000 run --stats").stderr, expected);
+    folder.terrace("--message-format=json run a.c").fails(1, &["\"column\":21"]);
+    assert!(folder.terrace("-O0 check").succeeds().contains("main:"));
+    folder.terrace("-o run check").succeeds();
+    assert!(folder.path("run").exists());
+}
+
+#[test]
+fn machine_code_is_not_taken_for_source() {
+    let folder = Folder::with(&[]);
+    folder.terrace("--emit=exe -o out").succeeds();
+    folder.terrace("check out").fails(1, &["`out` is machine code"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn one_thread_does_if_there_is_no_room_for_more() {
+    let script = "ulimit -v 3000000; exec \"$0\" run --threads=64";
+    let outcome = Folder::with(&[]).call("sh", &["-c", script, env!("CARGO_BIN_EXE_terrace")], "");
+    assert_eq!(outcome.succeeds(), "The sum is 285.\n");
 }
