@@ -112,6 +112,12 @@ impl Inliner<'_> {
                 .filter_map(|(name, _)| self.calls.function(name))
                 .for_each(|id| self.private_calls[id] = None);
         }
+        // Along a chain of calls, each function holds all that follow it, so they are freed at once.
+        for site in chosen.iter().filter(|site| self.moved[site.callee]) {
+            if let Item::Function(callee) = &mut items[site.callee.index()] {
+                (callee.blocks, callee.values) = Default::default();
+            }
+        }
         body.remove_unreachable();
         items[caller.index()] = Item::Function(body);
     }

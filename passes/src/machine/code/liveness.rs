@@ -59,7 +59,7 @@ pub fn virtuals(function: &Function<AnyReg>, graph: &Graph<Block>, isa: &Isa) ->
         let before: usize = live.len();
         let limit: usize = budget.max(before + MIN_FOLLOWED * uses.len());
         while let Some(block) = work.pop() {
-            if live.len() > limit {
+            if live.len() + graph.predecessors(block).len() > limit {
                 live.truncate(before);
                 work.clear();
                 far_reaching.push(reg);
