@@ -11,7 +11,7 @@ use terrace_verify::program::Conditions;
 
 use super::binary::Binary;
 use super::files::{self, Output};
-use super::report::{Failure, MessageFormat, Status};
+use super::report::{Failure, Status};
 use super::session::{Flags, Inputs};
 use super::verify::{self, Verify};
 use super::views;
@@ -80,14 +80,14 @@ impl Emit {
     }
 }
 
-pub fn execute(command: &Compile, sources: &mut Sources, format: MessageFormat) -> Result<Status, Failure> {
+pub fn execute(command: &Compile, sources: &mut Sources) -> Result<Status, Failure> {
     let job: Job = command.flags.job()?;
     if command.flags.print_passes {
         return files::print(job.optional_passes() + "\n").map(|()| 0);
     }
     let emit: Emit = command.emit.unwrap_or(Emit::Asm);
     emit.binary().map(|binary| binary.placement(job.target)).transpose()?;
-    command.inputs.load(sources)?;
+    command.flags.load(&command.inputs, sources)?;
     let all: Vec<(&SourceFile, Language)> = command.inputs.languages(sources);
     let named = || command.flags.shown().chain(command.flags.start_after.as_deref());
     if !command.verify.wanted && !named().any(verify::is_own_pass) {
@@ -103,7 +103,7 @@ pub fn execute(command: &Compile, sources: &mut Sources, format: MessageFormat) 
     }
     let functions: Vec<Conditions> = verify::conditions(&command.flags, &all, !compiles)?;
     if command.verify.wanted {
-        command.verify.decide(&functions, &command.inputs.files, sources, format)
+        command.verify.decide(&functions, &command.inputs.files, sources)
     } else {
         Ok(0)
     }

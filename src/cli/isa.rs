@@ -9,7 +9,7 @@ use terrace_isa_dsl::Model;
 use terrace_machine::tables::{self, Root};
 use terrace_passes::machine::legalize::is_branchable;
 
-use super::report::{Failure, MessageFormat, Status};
+use super::report::{Failure, Status};
 use super::{files, prove};
 
 #[derive(clap::Subcommand)]
@@ -25,9 +25,9 @@ pub enum Isa {
     Prove(prove::Prove),
 }
 
-pub fn execute(command: &Isa, sources: &mut Sources, format: MessageFormat) -> Result<Status, Failure> {
+pub fn execute(command: &Isa, sources: &mut Sources) -> Result<Status, Failure> {
     match command {
-        Isa::Prove(prove) => return prove::execute(prove, sources, format),
+        Isa::Prove(prove) => return prove::execute(prove, sources),
         Isa::List => {
             let width: usize = targets::ALL.iter().map(|target| target.isa.name.len()).max().unwrap_or(0);
             files::print(

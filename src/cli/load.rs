@@ -13,7 +13,6 @@ use super::assemble::Assembler;
 use super::binary::{self, Binary};
 use super::files;
 use super::report::Failure;
-use super::session::Inputs;
 
 /// What the flags say about the file.
 pub struct Loader<'a> {
@@ -45,7 +44,7 @@ impl Loader<'_> {
                     if self.bare { Bare::PLACEMENT } else { Placement::native(assembler.target.isa) };
                 (assembler.target, assembler.assemble(path, bytes, placement, sources)?)
             } else {
-                Inputs::add(path, bytes, sources);
+                sources.add(files::name_of(path), decode_text(bytes));
                 return Ok(None);
             };
         Ok(Some((target, Code::Bytes(Box::new(object)))))

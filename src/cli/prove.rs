@@ -9,7 +9,7 @@ use terrace_isa_dsl::Model;
 use terrace_machine::Target;
 use terrace_verify::rules::{self, Outcome};
 
-use super::report::{self, Failure, MessageFormat, REFUTED, Status, UNDECIDED};
+use super::report::{self, Failure, REFUTED, Status, UNDECIDED};
 use super::verify::{SolverFlags, no_solver, say};
 use super::{files, isa};
 
@@ -22,7 +22,7 @@ pub struct Prove {
     solver: SolverFlags,
 }
 
-pub fn execute(command: &Prove, sources: &mut Sources, format: MessageFormat) -> Result<Status, Failure> {
+pub fn execute(command: &Prove, sources: &mut Sources) -> Result<Status, Failure> {
     let mut models: Vec<Model> = Vec::new();
     for path in &command.files {
         models.push(match path.to_str().and_then(targets::find) {
@@ -45,7 +45,7 @@ pub fn execute(command: &Prove, sources: &mut Sources, format: MessageFormat) ->
         }
         let outcomes: Vec<Outcome> = match rules::prove(model, &command.solver.solver()) {
             Ok(outcomes) => outcomes,
-            Err(error) => return no_solver(error, sources, format),
+            Err(error) => return no_solver(error, sources),
         };
         let (mut proved, [mut refuted, mut undecided, mut unmodelled]): (usize, [Vec<Diagnostic>; 3]) =
             Default::default();
@@ -57,7 +57,7 @@ pub fn execute(command: &Prove, sources: &mut Sources, format: MessageFormat) ->
                 Outcome::Unmodelled(note) => unmodelled.push(note),
             }
         }
-        report::show(&[&refuted[..], &undecided].concat(), sources, format);
+        report::show(&[&refuted[..], &undecided].concat(), sources);
         let [wrong, open, beyond]: [usize; 3] = [&refuted, &undecided, &unmodelled].map(Vec::len);
         let mut text: String = format!(
             "{}: {proved} proved, {wrong} refuted, {open} undecided, {beyond} not modelled\n",

@@ -1,6 +1,7 @@
 //! How a command fails, and what the user then sees.
 
 use std::io::{IsTerminal, Write};
+use std::sync::OnceLock;
 
 use serde_json::{Value, json};
 use terrace::driver::Errors;
@@ -38,6 +39,13 @@ pub enum MessageFormat {
     Json,
 }
 
+/// Like standard error itself, there is one for the process.
+pub static FORMAT: OnceLock<MessageFormat> = OnceLock::new();
+
+fn wants_json() -> bool {
+    FORMAT.get() == Some(&MessageFormat::Json)
+}
+
 impl From<Errors> for Failure {
     fn from(errors: Errors) -> Failure {
         Failure::Input(errors)
@@ -60,7 +68,7 @@ impl Failure {
         Failure::Usage(Diagnostic::new(Span::NONE, message))
     }
 
-    pub fn report(self, sources: &Sources, format: MessageFormat) -> Status {
+    pub fn report(self, sources: &Sources) -> Status {
         let (errors, status): (Errors, Status) = match self {
             Failure::Input(errors) => (errors, 1),
             Failure::Usage(error) => (vec![error], 2),
@@ -68,25 +76,34 @@ impl Failure {
             Failure::Bug(errors) => (errors, 70),
             Failure::ClosedPipe => (Vec::new(), 0),
         };
-        show(&errors, sources, format);
+        show(&errors, sources);
         status
     }
 }
 
 /// Writes errors to standard error.
-pub fn show(errors: &[Diagnostic], sources: &Sources, format: MessageFormat) {
+pub fn show(errors: &[Diagnostic], sources: &Sources) {
     let colour: bool =
         std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     for error in errors.iter().take(MAX_ERRORS) {
-        note(&if format == MessageFormat::Json {
-            as_json(error, sources).to_string()
+        note(&if wants_json() {
+            as_json("error", error, sources).to_string()
         } else {
             error.render(sources, colour)
         });
     }
-    if errors.len() > MAX_ERRORS && format == MessageFormat::Human {
+    if errors.len() > MAX_ERRORS && !wants_json() {
         note(&format!("and {} more errors", errors.len() - MAX_ERRORS));
     }
+}
+
+/// Tells the user something that is no error.
+pub fn remark(message: &str) {
+    note(&if wants_json() {
+        as_json("note", &Diagnostic::new(Span::NONE, message), &Sources::default()).to_string()
+    } else {
+        format!("note: {message}")
+    });
 }
 
 /// Writes a line to standard error. If that fails there is nowhere left to say so.
@@ -94,7 +111,7 @@ pub fn note(line: &str) {
     let _ = writeln!(std::io::stderr(), "{line}");
 }
 
-fn as_json(error: &Diagnostic, sources: &Sources) -> Value {
+fn as_json(level: &str, error: &Diagnostic, sources: &Sources) -> Value {
     let located = |span: Span, message: &str| {
         let (start, end) = (sources.position(span), sources.position(Span { start: span.end, ..span }));
         json!({
@@ -107,7 +124,7 @@ fn as_json(error: &Diagnostic, sources: &Sources) -> Value {
         })
     };
     let mut value: Value = located(error.span, &error.message);
-    value["level"] = json!("error");
+    value["level"] = json!(level);
     value["help"] = json!(error.help);
     value["related"] = error.related.iter().map(|(span, label)| located(*span, label)).collect();
     value

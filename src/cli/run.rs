@@ -62,7 +62,7 @@ pub fn execute(command: &Run, sources: &mut Sources) -> Result<Status, Failure> 
                 return command.run_loaded(target, &code, sources);
             }
         }
-        _ => command.inputs.load(sources)?,
+        _ => command.flags.load(&command.inputs, sources)?,
     }
     if command.bare.bare {
         return Err(Failure::usage("`--bare` runs one file of assembly"));

@@ -6,14 +6,14 @@ use std::time::Duration;
 use clap::CommandFactory;
 use terrace::driver::{self, Header, Job, Language, Observer, Selection, Watch};
 use terrace::targets;
-use terrace_base::{Diagnostic, SourceFile, Sources, Span, closest};
+use terrace_base::{Diagnostic, SourceFile, Sources, Span, closest, decode_text};
 use terrace_machine::Target;
 use terrace_nanopass::Times;
 use terrace_passes::optimise::Level;
 use terrace_passes::pipeline::{self, Stage};
 use terrace_passes::{Pass, PassList, Program};
 
-use super::report::{Failure, note};
+use super::report::{Failure, note, remark};
 use super::{binary, files};
 
 const EXAMPLE: &str = include_str!("../../examples/sum.c");
@@ -104,8 +104,12 @@ fn find_pass(name: &str) -> Result<Pass, Failure> {
 impl Inputs {
     /// Adds the files to `sources`, or the built-in example if there are none.
     pub fn load(&self, sources: &mut Sources) -> Result<(), Failure> {
+        self.load_part(sources, |whole| whole)
+    }
+
+    fn load_part(&self, sources: &mut Sources, part: fn(String) -> String) -> Result<(), Failure> {
         if self.files.is_empty() {
-            note("note: no file was given, so this is the built-in example, sum.c");
+            remark("no file was given, so this is the built-in example, sum.c");
             sources.add("sum.c", EXAMPLE);
         }
         for path in &self.files {
@@ -117,7 +121,7 @@ impl Inputs {
                     files::name_of(path)
                 )));
             }
-            Inputs::add(path, bytes, sources);
+            sources.add(files::name_of(path), part(decode_text(bytes)));
         }
         Ok(())
     }
@@ -140,10 +144,6 @@ impl Inputs {
         Ok(())
     }
 
-    pub fn add(path: &Path, bytes: Vec<u8>, sources: &mut Sources) {
-        sources.add(files::name_of(path), driver::last_dump(terrace_base::decode_text(bytes)));
-    }
-
     /// Each loaded file with its language.
     pub fn languages<'a>(&self, sources: &'a Sources) -> Vec<(&'a SourceFile, Language)> {
         sources
@@ -155,6 +155,15 @@ impl Inputs {
 }
 
 impl Flags {
+    /// With `--start-after` the file holds dumps, of which the last counts.
+    pub fn load(&self, inputs: &Inputs, sources: &mut Sources) -> Result<(), Failure> {
+        if self.start_after.is_some() {
+            inputs.load_part(sources, driver::last_dump)
+        } else {
+            inputs.load(sources)
+        }
+    }
+
     pub fn target(&self) -> Result<&'static Target, Failure> {
         find_target(self.target.as_deref().unwrap_or(targets::DEFAULT))
     }
@@ -186,8 +195,8 @@ impl Flags {
         let unused = all.iter().filter(|pass| list.contains(pass.name) && !job.admits(pass));
         let names: Vec<String> = unused.map(|pass| format!("`{}`", pass.name)).collect();
         if !names.is_empty() {
-            note(&format!(
-                "note: left out, since `{}` has no use for them: {}",
+            remark(&format!(
+                "left out, since `{}` has no use for them: {}",
                 job.target.isa.name,
                 names.join(", ")
             ));
@@ -218,7 +227,7 @@ impl Flags {
             let is_named = |stage: &Stage| stage.fixed().is_some_and(|pass| pass.name == name);
             let pass: Pass = find_pass(name)?;
             if job.ensure(&pass) {
-                note(&format!("note: `{name}` is not among the passes in use, so it runs after them"));
+                remark(&format!("`{name}` is not among the passes in use, so it runs after them"));
             } else if !job.admits(&pass)
                 && !job.stages.iter().any(is_named)
                 && !files.iter().any(|file| job.front(file.1).iter().any(is_named))

@@ -10,7 +10,7 @@ use terrace_verify::program::{self, Conditions, Verdict, languages::passive};
 use terrace_verify::{Solver, SolverError};
 
 use super::files::{self, Output};
-use super::report::{self, Failure, MessageFormat, REFUTED, Status, UNDECIDED};
+use super::report::{self, Failure, REFUTED, Status, UNDECIDED};
 use super::session::Flags;
 
 #[derive(clap::Args)]
@@ -104,7 +104,6 @@ impl Verify {
         functions: &[Conditions],
         inputs: &[PathBuf],
         sources: &Sources,
-        format: MessageFormat,
     ) -> Result<Status, Failure> {
         say(functions.iter().map(|function| function.text(sources)).collect())?;
         if let Some(path) = &self.smt_lib {
@@ -116,10 +115,10 @@ impl Verify {
             functions.iter().map(|function| function.decide(&solver)).collect();
         let verdicts: Vec<Verdict> = match verdicts {
             Ok(verdicts) => verdicts,
-            Err(error) => return no_solver(error, sources, format),
+            Err(error) => return no_solver(error, sources),
         };
         for verdict in &verdicts {
-            report::show(&[&verdict.refuted[..], &verdict.undecided].concat(), sources, format);
+            report::show(&[&verdict.refuted[..], &verdict.undecided].concat(), sources);
         }
         let those = |test: fn(&Verdict) -> bool| -> Vec<String> {
             let chosen = functions.iter().zip(&verdicts).filter(|(_, verdict)| test(verdict));
@@ -143,8 +142,8 @@ impl Verify {
     }
 }
 
-pub fn no_solver(error: SolverError, sources: &Sources, format: MessageFormat) -> Result<Status, Failure> {
-    report::show(&[error.into()], sources, format);
+pub fn no_solver(error: SolverError, sources: &Sources) -> Result<Status, Failure> {
+    report::show(&[error.into()], sources);
     say("unknown: there is no solver to ask\n".into()).map(|()| UNDECIDED)
 }
 

@@ -217,3 +217,18 @@ fn one_thread_does_if_there_is_no_room_for_more() {
     let outcome = Folder::with(&[]).call("sh", &["-c", script, env!("CARGO_BIN_EXE_terrace")], "");
     assert_eq!(outcome.succeeds(), "The sum is 285.\n");
 }
+
+#[test]
+fn notes_are_json_too() {
+    let stderr = Folder::with(&[]).terrace("check --message-format=json").stderr;
+    let json: serde_json::Value = serde_json::from_str(&stderr).unwrap();
+    assert_eq!((&json["level"], &json["file"]), (&"note".into(), &serde_json::Value::Null));
+}
+
+#[test]
+fn a_comment_in_a_source_starts_no_dump() {
+    let folder =
+        Folder::with(&[("a.c", "int f() { return 7; }\n// terrace-ir 1: ssa\nint main() { return f(); }")]);
+    assert_eq!(folder.terrace("run a.c").status, 7);
+    folder.terrace("a.c").succeeds();
+}
