@@ -80,21 +80,6 @@ pub fn closest<'a>(written: &str, known: impl IntoIterator<Item = &'a str>) -> O
         .map(|(_, name)| name)
 }
 
-/// Names a character that a lexer did not expect, and its plain twin if word processors put it in.
-pub fn describe_char(c: char) -> String {
-    let (name, plain): (&str, char) = match c {
-        '\u{2018}' | '\u{2019}' | '\u{201a}' | '\u{2032}' | '\u{b4}' => ("typographic single quote", '\''),
-        '\u{201c}' | '\u{201d}' | '\u{201e}' => ("typographic double quote", '"'),
-        '\u{2212}' => ("typographic minus", '-'),
-        '\u{2010}'..='\u{2015}' => ("typographic dash", '-'),
-        '\u{d7}' | '\u{2217}' => ("multiplication sign", '*'),
-        _ if c.is_ascii_graphic() => return format!("`{c}`"),
-        _ if c.is_alphanumeric() => return format!("`{c}` (U+{:04X})", c as u32),
-        _ => return format!("U+{:04X}", c as u32),
-    };
-    format!("`{c}` (U+{:04X}, a {name}; write `{plain}`)", c as u32)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

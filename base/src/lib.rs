@@ -7,8 +7,10 @@ mod diagnostic;
 mod name;
 mod ops;
 mod source;
+mod text;
 
-pub use diagnostic::{Diagnostic, closest, describe_char};
+pub use diagnostic::{Diagnostic, closest};
 pub use name::Name;
 pub use ops::{BinaryOp, UnaryOp, Width};
-pub use source::{Lines, Position, SourceFile, Sources, Span, decode_text};
+pub use source::{Lines, Position, SourceFile, Sources, Span};
+pub use text::{decode_text, describe_char, look_alike};

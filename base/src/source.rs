@@ -150,22 +150,6 @@ impl std::fmt::Display for Position<'_> {
     }
 }
 
-/// Reads text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, or else
-/// Windows-1252. Every line of the result ends in `\n`.
-pub fn decode_text(bytes: Vec<u8>) -> String {
-    let encoding: Option<&encoding_rs::Encoding> = match bytes[..] {
-        [1..=127, 0, _, 0, ..] => Some(encoding_rs::UTF_16LE),
-        [0, 1..=127, 0, _, ..] => Some(encoding_rs::UTF_16BE),
-        _ => encoding_rs::Encoding::for_bom(&bytes).map(|(encoding, _)| encoding),
-    };
-    let text: String = match encoding {
-        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes)
-            .unwrap_or_else(|error| encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
-    };
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -177,22 +161,5 @@ mod tests {
         let span = sources.add("b", "x\n\tä y").span(6..7);
         assert_eq!(sources.position(span).unwrap().to_string(), "b:2:4");
         assert!(sources.position(Span::NONE).is_none());
-    }
-
-    #[test]
-    fn every_encoding_reads_the_same() {
-        let wide = |bom: &str, unit: fn(u16) -> [u8; 2]| {
-            format!("{bom}a ä\r\nb").encode_utf16().flat_map(unit).collect()
-        };
-        for bytes in [
-            b"\xef\xbb\xbfa \xc3\xa4\nb".to_vec(),
-            b"a \xe4\rb".to_vec(),
-            wide("\u{feff}", u16::to_le_bytes),
-            wide("\u{feff}", u16::to_be_bytes),
-            wide("", u16::to_le_bytes),
-            wide("", u16::to_be_bytes),
-        ] {
-            assert_eq!(decode_text(bytes), "a ä\nb");
-        }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use terrace_base::look_alike;
+
 use crate::pass::MAX_ROUNDS;
 use crate::{AnyLanguage, Diagnostic, Pass, Program, Span};
 
@@ -183,7 +185,8 @@ impl<'a, C> Parser<'a, C> {
     fn pass(&mut self, name: &str) -> Result<Pass<C>, Diagnostic> {
         let optional = self.pipeline.iter().filter(|pass| pass.optional).map(|pass| pass.name);
         let Some(pass) = self.pipeline.iter().find(|pass| pass.name == name) else {
-            return Err(error(format!("there is no pass `{name}`")).suggest(name, optional.chain(["repeat"])));
+            let message: String = format!("there is no pass `{name}`{}", look_alike(name, "-'\""));
+            return Err(error(message).suggest(name, optional.chain(["repeat"])));
         };
         self.follow(pass)?;
         if !pass.optional {

@@ -4,6 +4,8 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use terrace_base::look_alike;
+
 use super::report::Failure;
 
 /// The largest input file.
@@ -35,7 +37,10 @@ pub fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
-    read_bytes(path).map_err(|error| Failure::input(format!("cannot read `{}`: {error}", name_of(path))))
+    let name: String = name_of(path);
+    // A flag that was pasted from slides is taken for a file.
+    let cause: String = look_alike(&name[..name.ceil_char_boundary(1)], "-'\"");
+    read_bytes(path).map_err(|error| Failure::input(format!("cannot read `{name}`: {error}{cause}")))
 }
 
 /// What is being written, and from what.

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use logos::{Lexer, Logos};
-use terrace_base::describe_char;
+use terrace_base::{describe_char, look_alike};
 
 /// The kinds of token and node of one language.
 pub trait Kind: Copy + Eq + Debug + Send + Sync + 'static {
@@ -70,12 +70,12 @@ pub(crate) fn block_comment<'a, K: Logos<'a, Source = str>>(lexer: &mut Lexer<'a
     end.is_some()
 }
 
-/// What is wrong with an error token that starts with this character.
-pub(crate) fn lexical_error(first: char) -> String {
-    match first {
+/// What is wrong with an error token.
+pub(crate) fn lexical_error(text: &str) -> String {
+    match text.chars().next().unwrap_or_default() {
         '/' => "this comment has no end".to_owned(),
-        '"' => "this string has no end".to_owned(),
-        '\'' => "this character constant has no end".to_owned(),
+        '"' => format!("this string has no end{}", look_alike(text, "\"")),
+        '\'' => format!("this character constant has no end{}", look_alike(text, "'")),
         stray => format!("stray character {}", describe_char(stray)),
     }
 }

@@ -47,7 +47,8 @@ fn layout_of_the_text() {
         "mips-linux",
         &[
             ("ADDU $V0, $A0, $4 ; nop /* a\n\"b */ nop # /* c", "addu $2,$4,$4\nnop\nnop"),
-            ("\u{a0}nop\u{a0}\n.asciz \"\u{a0}/*\\101\\x42\"", "nop\n.byte 0xc2, 0xa0, '/', '*', 65, 66, 0"),
+            ("\u{a0}nop\u{a0}", "nop"),
+            ("nop\n.asciz \"\u{a0}/*\\101\\x42\"", "nop\n.byte 0xc2, 0xa0, '/', '*', 65, 66, 0"),
             ("jr $ra\nb .\nnop", ".set noreorder\njr $ra\nnop\nx: b x\nnop\nnop"),
             (".set push\n.set noreorder\njr $ra\n.set pop\njr $ra", ".set noreorder\njr $ra\njr $ra\nnop"),
         ],

@@ -5,12 +5,19 @@ use std::process::{Command, Stdio};
 use crate::support::Folder;
 
 /// A file's name, a command for it, its text with `OK` where a mistake can go, and that place.
-const FILES: [(&str, &str, &str, &str); 5] = [
+const FILES: [(&str, &str, &str, &str); 6] = [
     ("a b.c", "run --stats", "// Größe\nint main() {\n\t/* ä */ return OK 42;\n}\n", "3:17"),
-    ("a b.mc", "run --stats", "// Größe\nint main() {\n\t/* ä */ return OK -42;\n}\n", "3:17"),
+    ("a b.mc", "run --stats", "// Größe\nint main() {\n\t/* ä */ return OK -' ';\n}\n", "3:17"),
     ("a b.c0", "run --stats", "// Größe\nint main() {\n\t/* ä */ return OK 6 · 7\n}\n", "3:17"),
     ("a b.s", "run --stats", "# Größe\nmain:\tLI $A0, OK 42\n\tli $v0, 17\n\tSYSCALL\n", "2:15"),
-    ("a b.isa", "isa check", "isa 1 \"Größe\"\nextend \"mips.isa\"\nnumber tiny = OK 0..3\n", "3:15"),
+    ("a b.cma", "run --stats", "// Größe\nLOADC OK 42\nhalt\n", "2:7"),
+    (
+        "a b.isa",
+        "isa check",
+        "isa 1 \"Größe\"\nextend \"mips.isa\"\nnumber tiny = OK 0..3\n\
+         pseudo zap(r: gpr) \"zap {r}\" => move(r, zero)\n",
+        "3:15",
+    ),
 ];
 
 fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
@@ -65,6 +72,21 @@ fn pasted_characters_are_named_at_their_place() {
             }
         }
     }
+}
+
+#[test]
+fn a_pasted_closing_quote_or_flag_is_named() {
+    for (name, command, text) in [
+        ("a.c", "check", "char *f() { return \"Hello”; }"),
+        ("a.mc", "check", "int c = 'a’;"),
+        ("a.c0", "check", "char c; int main() { c = 'a’; return 0 }"),
+        ("a.s", "run", ".asciiz \"Hello”"),
+        ("a.isa", "isa check", "isa 1 \"Hello”"),
+    ] {
+        call(name, command, text.as_bytes()).fails(1, &["typographic", "quote; write"]);
+    }
+    Folder::with(&[]).terrace("–O2").fails(1, &["typographic dash"]);
+    Folder::with(&[]).terrace("--passes “gvn,dce”").fails(2, &["typographic double quote"]);
 }
 
 #[test]
@@ -126,4 +148,6 @@ fn a_closed_pipe_ends_the_command_quietly() {
 #[cfg(target_os = "linux")]
 fn a_full_disk_is_reported() {
     Folder::with(&[]).terrace("-o /dev/full").fails(1, &["cannot write to /dev/full"]);
+    let help = ["-c", "\"$0\" --help > /dev/full", env!("CARGO_BIN_EXE_terrace")];
+    Folder::with(&[]).call("sh", &help, "").fails(1, &["cannot write to standard output"]);
 }

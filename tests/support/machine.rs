@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use terrace_base::Sources;
+use terrace_base::{Sources, decode_text};
 use terrace_machine::format::Format;
 use terrace_machine::sim::{Options, Simulator, Stop};
 use terrace_machine::tables::{Body, FormId, Isa, Kind};
@@ -45,7 +45,7 @@ pub fn try_assemble(
     placement: Placement,
 ) -> Result<Object, String> {
     let mut sources = Sources::default();
-    let file = sources.add("test.s", text).clone();
+    let file = sources.add("test.s", decode_text(text.into())).clone();
     let mut read = |path: &Path| {
         let found = FILES.iter().find(|(name, _)| path.ends_with(name));
         found.map(|(_, text)| text.as_bytes().to_vec()).ok_or("no such file".to_owned())

@@ -1,7 +1,7 @@
 //! The tokens of a `.isa` file. No word is reserved: a machine may call an instruction anything.
 
 use logos::Logos;
-use terrace_base::{Name, SourceFile, Span, describe_char};
+use terrace_base::{Name, SourceFile, Span, describe_char, look_alike};
 
 use crate::{Result, fail};
 
@@ -15,7 +15,7 @@ pub struct Token {
 }
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
-#[logos(skip r"[ \t\u{a0}\u{feff}]+")]
+#[logos(skip r"[ \t\u{feff}]+")]
 #[logos(skip(r"#[^\n]*", allow_greedy = true))]
 pub enum Kind {
     /// It may contain `{variable}`s of a `for`, but is never just one: that is a block.
@@ -83,7 +83,9 @@ pub fn lex(file: &SourceFile) -> Result<Vec<Token>> {
             }
             Err(()) => {
                 return match file.text()[file.range(span).start..].chars().next().unwrap_or(' ') {
-                    '"' => fail(span, "this string does not end on its line"),
+                    '"' => {
+                        fail(span, format!("this string does not end on its line{}", look_alike(text, "\"")))
+                    }
                     c => fail(span, format!("unexpected character {}", describe_char(c))),
                 };
             }

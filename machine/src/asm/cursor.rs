@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use terrace_base::{Diagnostic, Span, describe_char};
+use terrace_base::{Diagnostic, Span, describe_char, look_alike};
 
 #[derive(Clone, Copy)]
 pub struct Cursor<'t> {
@@ -188,7 +188,13 @@ impl<'t> Cursor<'t> {
                         "this escape stands for no byte",
                     )
                 })?),
-                _ => return Err(Diagnostic::new(self.since(start), "this string is never closed")),
+                _ => {
+                    let cause: String = look_alike(&self.text[start..self.at], "\"");
+                    return Err(Diagnostic::new(
+                        self.since(start),
+                        format!("this string is never closed{cause}"),
+                    ));
+                }
             }
         }
         self.at += 1;

@@ -7,8 +7,6 @@ use terrace_isa_tables::Dialect;
 
 use super::cursor::{Cursor, is_blank};
 
-const NO_BREAK_SPACE: &str = "\u{a0}";
-
 pub struct Splitter {
     comments: &'static [&'static str],
     /// The bytes that may end a statement or start a quotation.
@@ -56,9 +54,9 @@ impl Splitter {
         None
     }
 
-    /// The text with blanks for block comments and no-break spaces. Every offset stays as it is.
+    /// The text with blanks for block comments. Every offset stays as it is.
     pub fn blank_out<'t>(&self, mut input: Cursor<'t>) -> Result<Cow<'t, str>, Diagnostic> {
-        if !input.text.contains("/*") && !input.text.contains(NO_BREAK_SPACE) {
+        if !input.text.contains("/*") {
             return Ok(Cow::Borrowed(input.text));
         }
         let mut clean: String = String::with_capacity(input.text.len());
@@ -69,8 +67,6 @@ impl Splitter {
                 let unclosed =
                     || Diagnostic::new(input.span(start..start + 2), "this comment is never closed");
                 input.at += length.ok_or_else(unclosed)? + 4;
-            } else if input.rest().starts_with(NO_BREAK_SPACE) {
-                input.at += NO_BREAK_SPACE.len();
             } else {
                 match first {
                     _ if self.starts_comment(&input) => drop(input.take_while(|byte| byte != b'\n')),

@@ -65,7 +65,7 @@ pub(super) fn refusal(construct: &str) -> String {
 fn complaint(kind: Kind, text: &str) -> Option<String> {
     match kind {
         Kind::Unsupported | Kind::Ellipsis => Some(refusal(&construct(text))),
-        Kind::Error => text.chars().next().map(lexical_error),
+        Kind::Error => Some(lexical_error(text)),
         _ => None,
     }
 }

@@ -68,7 +68,7 @@ fn complaint(kind: Kind, text: &str) -> Option<String> {
     Some(match (kind, text.chars().next()?) {
         (Kind::Error, '"') => "strings are not part of C0".to_owned(),
         (Kind::Error, '%') => "`%` is not part of C0; write `a - a / b * b`".to_owned(),
-        (Kind::Error, first) => lexical_error(first),
+        (Kind::Error, _) => lexical_error(text),
         _ => return None,
     })
 }

@@ -47,7 +47,8 @@ fn lex(text: &str) -> Vec<Token<Kind>> {
         let mut kind: Kind = found.unwrap_or(Kind::Error);
         if lexer.slice() == "'" && !previous.ends_place() {
             let length: Option<usize> = rest_of_character(lexer.remainder());
-            lexer.bump(length.unwrap_or(0));
+            // As in C, an unclosed one takes its line, which may show why.
+            lexer.bump(length.unwrap_or_else(|| lexer.remainder().lines().next().map_or(0, str::len)));
             kind = length.map_or(Kind::Error, |_| Kind::Character);
         }
         previous = if kind.is_trivia() { previous } else { kind };
