@@ -16,7 +16,10 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 const MAX_THREADS: usize = 256;
 
 fn main() -> ExitCode {
-    let arguments: cli::Arguments = cli::Arguments::read(std::env::args_os());
+    let arguments: cli::Arguments = match cli::Arguments::read(std::env::args_os()) {
+        Ok(arguments) => arguments,
+        Err(status) => return status.into(),
+    };
     let on_threads = |count: usize| -> ThreadPoolBuildError {
         let builder: ThreadPoolBuilder = ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_SIZE);
         // Leaving from within does not wait for the threads that are still freeing memory.

@@ -5,9 +5,10 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use terrace_base::Sources;
 
-use super::report::MessageFormat;
-use super::{assemble, check, compile, disassemble, explore, isa, passes, run};
+use super::report::{self, Failure, MessageFormat, Status};
+use super::{assemble, check, compile, disassemble, explore, files, isa, passes, run};
 
 /// A nanopass compiler with a declarative back end.
 ///
@@ -49,15 +50,31 @@ pub enum Command {
 }
 
 impl Arguments {
-    /// Exits if they are wrong. Flags may stand before the command too.
-    pub fn read(words: impl Iterator<Item = OsString>) -> Arguments {
+    /// Flags may stand before the command too. If that is all there is to do, as for `--help` or a
+    /// mistake, it gives the exit status.
+    pub fn read(words: impl Iterator<Item = OsString>) -> Result<Arguments, Status> {
         // A bare `-O` must not take the next word as its level.
         let mut words: Vec<OsString> =
             words.map(|word| if word == "-O" { "-O2".into() } else { word }).collect();
         if let Some(position) = Arguments::command_position(&words) {
             words[1..=position].rotate_right(1);
         }
-        Arguments::parse_from(words)
+        Arguments::try_parse_from(&words).map_err(|error| {
+            let wants_json: bool = words.iter().any(|word| word == "--message-format=json")
+                || words.windows(2).any(|pair| pair == ["--message-format", "json"]);
+            let failure: Failure = if wants_json && error.use_stderr() {
+                report::FORMAT.get_or_init(|| MessageFormat::Json);
+                let text: String = error.to_string();
+                Failure::usage(text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default())
+            } else if let Err(unwritten) = error.print()
+                && !error.use_stderr()
+            {
+                files::failed("standard output", &unwritten)
+            } else {
+                return error.exit_code() as Status;
+            };
+            failure.report(&Sources::default())
+        })
     }
 
     /// A word that names a command is one, unless it is the value of a flag or the name of a file.
@@ -80,10 +97,4 @@ impl Arguments {
             definition.find_subcommand(&words[position]).is_some() && !Path::new(&words[position]).is_file();
         is_command.then_some(position)
     }
-}
-
-pub fn completions(shell: clap_complete::Shell) -> Vec<u8> {
-    let mut script: Vec<u8> = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::command(), "terrace", &mut script);
-    script
 }

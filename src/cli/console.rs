@@ -11,11 +11,13 @@ pub struct Console {
     output: BufWriter<io::StdoutLock<'static>>,
     unbuffered: bool,
     error: Option<io::Error>,
+    /// If there is one, it takes the place of standard error.
+    pub complaint: Option<Vec<u8>>,
 }
 
 impl Console {
     pub fn new(unbuffered: bool) -> Console {
-        Console { output: BufWriter::new(io::stdout().lock()), unbuffered, error: None }
+        Console { output: BufWriter::new(io::stdout().lock()), unbuffered, error: None, complaint: None }
     }
 
     /// Fails if some output did not arrive.
@@ -31,6 +33,7 @@ impl Console {
 impl Host for Console {
     fn write(&mut self, stream: u32, bytes: &[u8]) -> bool {
         let result: io::Result<()> = match stream {
+            2 if let Some(complaint) = &mut self.complaint => complaint.write_all(bytes),
             2 => self.output.flush().and_then(|()| io::stderr().write_all(bytes)),
             // A program that never ends must still show its lines.
             _ if self.unbuffered || bytes.contains(&b'\n') => {

@@ -6,6 +6,7 @@ mod bare;
 mod binary;
 mod check;
 mod compile;
+mod completions;
 mod consistency;
 mod console;
 mod disassemble;
@@ -43,7 +44,7 @@ pub fn execute(arguments: &Arguments) -> u8 {
         Some(Command::Passes(passes)) => passes::execute(passes),
         Some(Command::Explore(explore)) => explore::execute(explore, &mut sources),
         Some(Command::Isa(isa)) => isa::execute(isa, &mut sources),
-        Some(Command::Completions { shell }) => files::print(arguments::completions(*shell)).map(|()| 0),
+        Some(Command::Completions { shell }) => files::print(completions::script(*shell)).map(|()| 0),
     };
     result.unwrap_or_else(|failure| failure.report(&sources))
 }

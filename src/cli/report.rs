@@ -42,7 +42,7 @@ pub enum MessageFormat {
 /// Like standard error itself, there is one for the process.
 pub static FORMAT: OnceLock<MessageFormat> = OnceLock::new();
 
-fn wants_json() -> bool {
+pub fn wants_json() -> bool {
     FORMAT.get() == Some(&MessageFormat::Json)
 }
 

@@ -10,7 +10,7 @@ use terrace_passes::languages::c0::typed::Item;
 use super::bare::BareFlags;
 use super::console::Console;
 use super::load::Loader;
-use super::report::{FAULT, Failure, Status, note};
+use super::report::{self, FAULT, Failure, Status, note};
 use super::session::{Flags, Inputs};
 use super::{consistency, files, trace};
 
@@ -100,6 +100,8 @@ impl Run {
     ) -> Result<Status, Failure> {
         let mut console: Console = Console::new(self.trace);
         let options: Options = Options { compiled: known.is_some() };
+        // In a compiled program only the runtime writes to standard error, to say why it stops.
+        console.complaint = (options.compiled && report::wants_json()).then(Vec::new);
         let Known { globals, interpreted } = known.unwrap_or(Known { globals: None, interpreted: None });
         let ending: Ending = match code {
             Code::Bytes(object) => {
@@ -125,7 +127,11 @@ impl Run {
                 Ending::on_stack_machine(stop, &simulator)
             }
         };
+        let complaint: Vec<u8> = console.complaint.take().unwrap_or_default();
         console.close()?;
+        if let Some(line) = String::from_utf8_lossy(&complaint).lines().next() {
+            return Err(Failure::Fault(Diagnostic::new(ending.span, line.trim_start_matches("error: "))));
+        }
         self.conclude(ending, code, sources)
     }
 

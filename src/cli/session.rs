@@ -129,7 +129,7 @@ impl Inputs {
     fn refuse_non_source(&self, path: &Path) -> Result<(), Failure> {
         let (name, command): (String, clap::Command) = (files::name_of(path), super::Arguments::command());
         let meant: Option<&str> = closest(&name, command.get_subcommands().map(clap::Command::get_name));
-        if let Some(meant) = meant.filter(|_| !path.exists()) {
+        if let Some(meant) = meant.filter(|_| !path.exists() && path.extension().is_none()) {
             return Err(Failure::usage(format!(
                 "there is no file `{name}`; a command comes first, as in `terrace {meant} ...`"
             )));
@@ -146,11 +146,12 @@ impl Inputs {
 
     /// Each loaded file with its language.
     pub fn languages<'a>(&self, sources: &'a Sources) -> Vec<(&'a SourceFile, Language)> {
-        sources
-            .files()
-            .iter()
-            .map(|file| (file, self.lang.unwrap_or_else(|| Language::of_path(Path::new(file.name())))))
-            .collect()
+        let suggested = |file: &SourceFile| match Language::of_path(Path::new(file.name())) {
+            // A dump does not say which C it came from.
+            Language::TinyC if matches!(Header::of(file), Ok(Some(_))) => Language::MiniC,
+            language => language,
+        };
+        sources.files().iter().map(|file| (file, self.lang.unwrap_or_else(|| suggested(file)))).collect()
     }
 }
 

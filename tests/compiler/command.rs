@@ -232,3 +232,75 @@ fn a_comment_in_a_source_starts_no_dump() {
     assert_eq!(folder.terrace("run a.c").status, 7);
     folder.terrace("a.c").succeeds();
 }
+
+#[test]
+fn wrong_usage_and_the_runtimes_checks_are_json_too() {
+    let folder = Folder::with(&[("a.c0", "int z;\nint main() {\n  return 1 / z\n}")]);
+    let json = |arguments: &str, status: i32| -> serde_json::Value {
+        serde_json::from_str(&folder.ends(arguments, status).1).unwrap()
+    };
+    assert!(json("--message-format json --bogus", 2)["message"].as_str().unwrap().contains("--bogus"));
+    for target in terrace::targets::ALL {
+        let fault = json(&format!("run --message-format=json --target={} a.c0", target.name()), 125);
+        assert_eq!(
+            (&fault["message"], &fault["line"]),
+            (&"division by zero".into(), &3.into()),
+            "{}",
+            target.name()
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs `script` for a terminal (Debian package bsdutils)"]
+fn only_a_terminal_gets_colour() {
+    let folder = Folder::with(&[("a.c", "int main() { return x; }")]);
+    let is_coloured = |setting: &str, redirection: &str| {
+        let line = format!("env {setting} '{}' check a.c {redirection}", env!("CARGO_BIN_EXE_terrace"));
+        let shown = folder.call("script", &["-qc", &line, "/dev/null"], "").stdout;
+        assert!(shown.contains("a.c:1:21"), "{shown}");
+        shown.contains('\x1b')
+    };
+    assert!(is_coloured("NO_COLOR=", ""));
+    assert!(!is_coloured("NO_COLOR=1", ""));
+    assert!(!is_coloured("NO_COLOR=", "2>&1 | cat"));
+}
+
+#[test]
+fn completions_know_targets_and_passes() {
+    for shell in ["bash", "zsh", "fish"] {
+        let script = Folder::with(&[]).terrace(&format!("completions {shell}")).succeeds();
+        assert!(script.contains("riscv32") && script.contains("lower-ptr"), "{shell}");
+    }
+}
+
+#[test]
+fn a_missing_file_is_no_misspelt_command() {
+    Folder::with(&[]).terrace("run.c").fails(1, &["cannot read `run.c`"]);
+}
+
+#[test]
+fn an_early_dump_of_minic_goes_on() {
+    let folder =
+        Folder::with(&[("a.mc", "int f() { return 3; } int main() { int (*p)() = f; return p(); }")]);
+    folder.write("a.ir", folder.terrace("--dump-after=build-ast a.mc").succeeds());
+    assert_eq!(folder.terrace("run --start-after=build-ast a.ir").status, 3);
+}
+
+#[test]
+fn symbols_may_be_named_like_registers() {
+    let source = "char s1[] = \"a\"; int sp, d0 = 1; int ra() { return 2; }
+        char *p = s1; int *q = &sp; int (*f)() = ra; int main() { return *p + *q + d0 + f() + ra(); }";
+    let folder = Folder::with(&[("a.mc", source)]);
+    for target in crate::support::register_targets() {
+        folder.terrace(&format!("--target={target} -O0 --runtime -o a.s a.mc")).succeeds();
+        assert_eq!(folder.terrace(&format!("run --target={target} a.s")).status, 102, "{target}");
+    }
+}
+
+#[test]
+fn the_data_segment_is_there_without_any_data() {
+    let source = "main: lui $t0, 0x1001; li $t1, 7; sw $t1, 8($t0); lw $a0, 8($t0); li $v0, 1; syscall
+        li $v0, 10; syscall";
+    assert_eq!(Folder::with(&[("a.s", source)]).terrace("run a.s").succeeds(), "7");
+}

@@ -91,7 +91,13 @@ fn mistakes_are_located() {
     check_error("asrib #0,d0", 1, "out of range");
     check_error("movel #0x10,d0", 1, "not a number");
     check_error("movel #1+1,d0", 1, "does not take `#1+1`");
-    check_error("RTS", 1, "unknown instruction");
+    check_error("RTZ", 1, "unknown instruction");
     check_error("moveq #1,d0", 1, "unknown instruction");
     check_error(".text", 1, "expected an instruction");
+}
+
+#[test]
+fn upper_case_is_a_keyword_unless_the_program_defines_it() {
+    check("VAR n:2\nMOVEL D1,D2\nCLRW n\nRTS\nDATAW #7", "2401 427900020000 4e75 0007");
+    check("bra D0\nRTS: rts\nD0: MOVEL D1,d0", "6002 4e75 2001");
 }

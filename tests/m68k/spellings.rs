@@ -16,6 +16,7 @@ tst.l 0(%a0); tst.l (0,%a0); tst.l (0.w,%a0); tst.l -4(%fp); tst.l (40000,%a0); 
 tst.l %a0@; tst.l %a0@+; tst.l %a0@-; tst.l %fp@(-4); tst.l %a0@(4,%d0:l:4); tst.l %a0@(%d0:w); tst.l %a0@(4,%a1)
 tst.l (%a0,%d0); tst.l (%a0,%d0.w*2); tst.l 200(%a0,%d0.w); tst.l (4,%a0,%a1.l*8); tst.l outside(%a0,%d0.l*4)
 tst.l (%d0); tst.l 4(%d0); tst.l (%d0.l*4); tst.l outside+8(%d0.l*4); tst.l (4,%d0.w*2); tst.l @(4,%d0:l:2)
+tst.l outside.l; jsr outside.L
 tst.l 100; tst.l 100.w; tst.l (100).w; tst.l 100:l; tst.l 0xffff8000; tst.l 0x8000; tst.l outside; pea 1.w
 tst.l before; lea after,%a0; pea before+2; jsr after; jmp before; clr.l before; move.l before,after; cmp.l #1,after
 tst.l before(%pc); tst.l (after,%pc); tst.l %pc@(after); tst.l 4(%pc); tst.l outside(%pc); btst #3,before(%pc)

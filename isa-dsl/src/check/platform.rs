@@ -53,7 +53,7 @@ impl Checker<'_> {
     fn dialect(&mut self, index: usize) -> Result<Dialect> {
         let name: &'static str = self.dialect_names[index];
         let keys: &str = "name comment register numbers labels reserved commas targets pseudos \
-                          align word directives preamble optional exact grammar names variable data";
+                          align word directives preamble optional exact suffixes grammar names variable data";
         let block: Settings = self.settings("dialect", Some(name), keys)?;
         let texts = |key: &str, default: &'static [&'static str]| {
             block.or(key, default, |v| v.all(Values::text).map(leak))
@@ -94,6 +94,7 @@ impl Checker<'_> {
             elf_directives: switch("directives", "plain", "elf")?,
             plain: switch("grammar", "gnu", "plain")?.then(|| plain(&block)).transpose()?,
             exact: texts("exact", &[])?,
+            suffixes: texts("suffixes", &[])?,
             preamble: texts("preamble", &[])?,
         })
     }

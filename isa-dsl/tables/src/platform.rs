@@ -48,6 +48,8 @@ tables! {
         pub preamble: &'static [&'static str],
         /// How the mnemonics start to which no `shorten` rule is applied.
         pub exact: &'static [&'static str],
+        /// Endings that, in an expression, are no part of a name.
+        pub suffixes: &'static [&'static str],
         /// Replaces the directives, macros and expressions of GNU as.
         pub plain: Option<Plain>,
     }

@@ -65,7 +65,7 @@ fn illegal_operand(mnemonic: &str, mut cursor: Cursor<'_>, furthest: usize) -> O
         depth += i32::from(cursor.byte(0) == b'(') - i32::from(cursor.byte(0) == b')');
         cursor.at += 1;
     }
-    let message: String = format!("`{mnemonic}` does not take `{}` here", &cursor.text[start..cursor.at]);
+    let message: String = format!("`{mnemonic}` does not take `{:.80}` here", &cursor.text[start..cursor.at]);
     (cursor.at > start && cursor.at >= furthest).then(|| Diagnostic::new(cursor.since(start), message))
 }
 

@@ -82,7 +82,7 @@ impl Mistake {
         match self {
             Mistake::Expected { at, what } => Cursor { at, ..*cursor }.expected(what),
             Mistake::Wrong { start, end, why } => {
-                Diagnostic::new(cursor.span(start..end), format!("`{}` {why}", &cursor.text[start..end]))
+                Diagnostic::new(cursor.span(start..end), format!("`{:.80}` {why}", &cursor.text[start..end]))
             }
         }
     }
@@ -199,7 +199,8 @@ impl<'e> Evaluator<'e> {
             _ => {}
         }
         let mut register: Cursor<'_> = *cursor;
-        let name: &str = cursor.take_while(is_name);
+        let name: &str = self.vocabulary.without_suffix(cursor.take_while(is_name));
+        cursor.at = start + name.len();
         let is_register: bool = self.vocabulary.register(&mut register).is_some() && register.at == cursor.at;
         match (self.vocabulary.dialect.register_prefix, is_register) {
             ("", true) if !self.shadows_registers => return Err(no_value(start)),

@@ -121,6 +121,9 @@ impl<'a, 'r> Parser<'a, 'r> {
         let source: Source = Source::File(file.span(range.clone()).start);
         let text: std::borrow::Cow<'_, str> =
             self.splitter.blank_out(Cursor::new(&file.text()[range], source))?;
+        if self.vocabulary.dialect.plain.is_some() {
+            self.find_names(Cursor::new(&text, source));
+        }
         self.files.push(file.name().into());
         self.statements(Cursor::new(&text, source));
         self.files.pop();
@@ -150,7 +153,8 @@ impl<'a, 'r> Parser<'a, 'r> {
     }
 
     pub fn expression(&mut self, cursor: &mut Cursor<'_>) -> Outcome<Value> {
-        Evaluator::new(&self.vocabulary, &mut self.program)
+        // No directive takes a register, so such a name is a symbol.
+        Evaluator { shadows_registers: true, ..Evaluator::new(&self.vocabulary, &mut self.program) }
             .expression(cursor)
             .map_err(|mistake| mistake.report(cursor))
     }

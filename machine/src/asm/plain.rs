@@ -10,9 +10,20 @@ use terrace_isa_tables::{Datum, Plain};
 use super::cursor::{Cursor, is_word};
 use super::parser::{Outcome, Parser};
 use super::program::Program;
+use super::vocabulary::lowercase;
 use crate::{Arg, Base, Directive, SectionKind};
 
 impl Parser<'_, '_> {
+    /// Notes the labels and variables before any is used.
+    pub fn find_names(&mut self, mut input: Cursor<'_>) {
+        while let Some(statement) = self.splitter.next(&mut input) {
+            let before_colons = statement.text.split_inclusive(':').filter_map(|part| part.strip_suffix(':'));
+            let names = before_colons
+                .filter_map(|part| part.split_whitespace().last().filter(|_| !part.contains(',')));
+            self.vocabulary.defined.extend(names.map(Box::from));
+        }
+    }
+
     pub fn plain_statement(&mut self, plain: &Plain, mut cursor: Cursor<'_>) -> Outcome {
         let mut word: &str = cursor.take_while(is_word);
         if !word.is_empty() && cursor.eat(b':') {
@@ -28,9 +39,9 @@ impl Parser<'_, '_> {
             return Ok(());
         } else if word.is_empty() {
             return Err(cursor.expected("an instruction or a label"));
-        } else if plain.variable == Some(word) {
+        } else if plain.variable.is_some_and(|keyword| keyword.eq_ignore_ascii_case(word)) {
             self.variable(plain, &mut cursor)?;
-        } else if let Some(datum) = plain.data.iter().find(|datum| datum.keyword == word) {
+        } else if let Some(datum) = plain.data.iter().find(|datum| datum.keyword.eq_ignore_ascii_case(word)) {
             self.datum(datum, &mut cursor)?;
         } else {
             let known = self.vocabulary.mnemonics().chain(keywords(plain));
@@ -65,7 +76,7 @@ impl Parser<'_, '_> {
     }
 
     fn new_name(&self, plain: &Plain, word: &str, span: Span) -> Outcome<Name> {
-        let is_keyword: bool = self.vocabulary.spellings(word).is_some()
+        let is_keyword: bool = self.vocabulary.spellings(word).is_some() && lowercase(word) == word
             || plain.registers.contains(&word)
             || keywords(plain).any(|keyword| keyword == word);
         if is_keyword {

@@ -1,9 +1,9 @@
-//! The words of one dialect, indexed for reading. Unless it is plain, they match in any letter case.
+//! The words of one dialect, indexed for reading. They match in any letter case.
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use terrace_base::Diagnostic;
 use terrace_isa_tables::{Dialect, FormId, Isa, Kind, Piece, Reg, RegSet, RegisterNumbers};
 
@@ -21,6 +21,8 @@ pub struct Vocabulary<'a> {
     /// The same as trees, made on first use.
     trees: Vec<OnceCell<Tree>>,
     registers: FxHashMap<Cow<'static, str>, Reg>,
+    /// In a plain dialect: the names that the program defines. `D0` may be one, and is then no register.
+    pub defined: FxHashSet<Box<str>>,
 }
 
 /// One way to write the operands of a form.
@@ -75,12 +77,13 @@ impl<'a> Vocabulary<'a> {
             modes: modes.collect(),
             trees: isa.modes.iter().map(|_| OnceCell::new()).collect(),
             registers: registers.collect(),
+            defined: FxHashSet::default(),
         }
     }
 
     #[inline]
     pub fn spellings(&self, mnemonic: &str) -> Option<&[Spelling]> {
-        self.mnemonics.get(&*self.key(mnemonic)).map(Vec::as_slice)
+        self.mnemonics.get(&*lowercase(mnemonic)).map(Vec::as_slice)
     }
 
     /// Gives `out` the instructions that `inst`, written with this mnemonic, stands for.
@@ -147,7 +150,17 @@ impl<'a> Vocabulary<'a> {
 
     #[inline]
     fn key<'w>(&self, word: &'w str) -> Cow<'w, str> {
-        if self.dialect.plain.is_some() { word.into() } else { lowercase(word) }
+        if self.defined.contains(word) { word.into() } else { lowercase(word) }
+    }
+
+    /// A name as it was written, less a suffix that says how wide its address is.
+    #[inline]
+    pub fn without_suffix<'w>(&self, name: &'w str) -> &'w str {
+        let stem = |suffix: &&str| {
+            let (stem, end): (&str, &str) = name.split_at_checked(name.len().checked_sub(suffix.len())?)?;
+            (!stem.is_empty() && end.eq_ignore_ascii_case(suffix)).then_some(stem)
+        };
+        self.dialect.suffixes.iter().find_map(stem).unwrap_or(name)
     }
 
     /// The member of a class that `register` names.

@@ -48,6 +48,11 @@ impl<'a> Simulator<'a> {
         let text: &Section = object.section(SectionKind::Text);
         let mut memory: Memory = Memory::default();
         let mut end: u32 = isa.memory.data.unwrap_or(0);
+        // First exercises use the start of the data by its number, with no label there.
+        if let Some(data) = isa.memory.data.filter(|_| !options.compiled) {
+            memory.map(data, 1, &[]);
+            end = data.saturating_add(1);
+        }
         for section in &object.sections {
             memory.map(section.address, section.size.into(), &section.bytes);
             end = end.max(section.address.saturating_add(section.size));
