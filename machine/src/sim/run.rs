@@ -24,15 +24,23 @@ pub struct Options {
     pub compiled: bool,
 }
 
+/// An instruction of the text, and where it lies.
+struct Placed {
+    inst: Decoded,
+    address: u32,
+    end: u32,
+}
+
 pub struct Simulator<'a> {
     pub cpu: Cpu<'a>,
     /// The number of instructions started so far.
     pub steps: u64,
     target: &'a Target,
     object: &'a Object,
-    /// For each unit of the text, an index into `decoded`; 0 if it has not run yet.
+    /// For each unit of the text, its position in `decoded`, counted from 1; 0 if it has not run yet.
     index: Vec<u32>,
-    decoded: Vec<Decoded>,
+    /// In the order in which they first ran.
+    decoded: Vec<Placed>,
     /// The last instruction that ran.
     previous: u32,
 }
@@ -90,7 +98,7 @@ impl<'a> Simulator<'a> {
         }
         (cpu.pc, cpu.next, cpu.checked) = (pc, pc, options.compiled);
         let index: Vec<u32> = vec![0; text.bytes.len() / isa.memory.unit as usize];
-        Simulator { cpu, steps: 0, target, object, index, decoded: vec![Decoded::NOTHING], previous: pc }
+        Simulator { cpu, steps: 0, target, object, index, decoded: Vec::new(), previous: pc }
     }
 
     /// Runs until the program stops, or until `limit` instructions have run in all.
@@ -99,23 +107,30 @@ impl<'a> Simulator<'a> {
         let start: u32 = self.object.section(SectionKind::Text).address;
         let shift: u32 = self.target.isa.memory.unit.trailing_zeros();
         let (mut steps, mut pc): (u64, u32) = (self.steps, self.cpu.pc);
+        let mut guess: usize = 0;
         let stop: Stop = loop {
-            // Rotating turns a misaligned address into one that is out of range.
-            let unit: usize = pc.wrapping_sub(start).rotate_right(shift) as usize;
-            let inst: &Decoded = match self.index.get(unit) {
-                Some(&known) if known != 0 => &self.decoded[known as usize],
-                _ => match self.prepare(pc, unit) {
-                    Ok(()) => continue,
-                    Err(stop) => break stop,
-                },
+            // What came next the first time mostly comes next again. Checking that guess is faster
+            // than the index, because the host need not wait for the lookup.
+            let Some(Placed { inst, end, .. }) = self.decoded.get(guess).filter(|next| next.address == pc)
+            else {
+                // Rotating turns a misaligned address into one that is out of range.
+                let unit: usize = pc.wrapping_sub(start).rotate_right(shift) as usize;
+                guess = match self.index.get(unit) {
+                    Some(&known) if known != 0 => known as usize - 1,
+                    _ => match self.prepare(pc, unit) {
+                        Ok(position) => position,
+                        Err(stop) => break stop,
+                    },
+                };
+                continue;
             };
             if steps >= limit {
                 break Stop::StepLimit(limit);
             }
-            steps += 1;
+            (steps, guess) = (steps + 1, guess + 1);
             self.cpu.pc = pc;
             self.cpu.next = match self.cpu.delayed {
-                None => pc.wrapping_add(inst.length),
+                None => *end,
                 Some(target) => {
                     self.cpu.delayed = None;
                     target
@@ -182,8 +197,9 @@ impl<'a> Simulator<'a> {
         named.filter_map(|symbol| self.index.get(unit(self.object.address(symbol)))).any(|&known| known != 0)
     }
 
+    /// Decodes an instruction, and gives its position in `decoded`.
     #[cold]
-    fn prepare(&mut self, pc: u32, unit: usize) -> Result<(), Stop> {
+    fn prepare(&mut self, pc: u32, unit: usize) -> Result<usize, Stop> {
         if unit >= self.index.len() {
             let result: u32 = self.cpu.registers[usize::from(self.target.isa.abi.result.0)];
             return Err(match pc.wrapping_sub(self.cpu.memory.code.end) {
@@ -194,8 +210,9 @@ impl<'a> Simulator<'a> {
         }
         let inst: Inst =
             decode_resolved(self.target.isa, self.code_at(pc), pc).ok_or(Stop::IllegalInstruction)?;
+        let inst: Decoded = Decoded::new(self.target, &inst);
+        self.decoded.push(Placed { inst, address: pc, end: pc.wrapping_add(inst.length) });
         self.index[unit] = self.decoded.len() as u32;
-        self.decoded.push(Decoded::new(self.target, &inst));
-        Ok(())
+        Ok(self.decoded.len() - 1)
     }
 }
